@@ -1,0 +1,1 @@
+"""Questions answered from compiled diagrams. Nothing here knows an operator type."""

@@ -1,0 +1,98 @@
+"""What the components' states are likely to be, given evidence."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gomdd.analysis.importance import falling
+from gomdd.analysis.tables import Table, Tabular, show
+from gomdd.compiler import Variables
+from gomdd.errors import ModelError
+from gomdd.mdd import Diagram, Floats, Watch, probability, sensitivity
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """The most probable state of every operator, taken together."""
+
+    states: dict[str, int]
+    departures: dict[str, int]
+    """Those of `states` that are not nominal."""
+    probability: float
+    """Given the evidence."""
+
+    def __str__(self) -> str:
+        listed = "-".join(f"{name}({state})" for name, state in self.departures.items())
+        return listed or "everything nominal"
+
+
+@dataclass(frozen=True)
+class Diagnosis(Tabular):
+    evidence_probability: float
+    posterior: dict[str, dict[int, float]]
+    """For each operator, the probability of each of its states given the evidence."""
+    prior: dict[str, dict[int, float]]
+    explanation: Explanation
+    _variables: Variables = field(repr=False, compare=False)
+    _label: Callable[[str], str] = field(repr=False, compare=False)
+
+    def table(self) -> Table:
+        """The states that are not nominal, most probable first."""
+        variables = self._variables
+        rows = [
+            (name, self._label(name), state, self.prior[name][state], self.posterior[name][state])
+            for name, states, nominal in zip(
+                variables.names, variables.states, variables.nominal, strict=True
+            )
+            for state in states
+            if state != states[nominal]
+        ]
+        rows.sort(key=lambda row: falling(row[-1]))
+        notes = (
+            f"The evidence has probability {show(self.evidence_probability)}.",
+            f"Most probable explanation: {self.explanation}, with {show(self.explanation.probability)}.",
+        )
+        return Table(
+            "Diagnosis", (variables.noun, "label", "state", "prior", "posterior"), rows, notes
+        )
+
+
+def diagnose(
+    evidence: Diagram,
+    variables: Variables,
+    weights: Floats,
+    label: Callable[[str], str],
+    watch: Watch,
+) -> Diagnosis:
+    chance = float(probability(evidence, weights[:, None], watch)[0, 0])
+    if chance == 0:
+        cause = "no states give it" if evidence.root == 0 else "its probability is 0"
+        raise ModelError(f"the evidence is impossible: {cause}")
+    posterior = weights * sensitivity(evidence, weights, watch)[0] / chance
+    likeliest = np.zeros(len(variables), np.uint32)
+    for members, rows, _ in variables.blocks():
+        likeliest[members] = weights[rows].argmax(axis=1)
+    first_rows = variables.rows[:-1]
+    with np.errstate(divide="ignore"):
+        costs = np.log(weights[first_rows + likeliest])[variables.owner] - np.log(weights)
+    indices = evidence.most_probable(costs, likeliest, watch.kernel)
+    logarithm = np.log(weights[first_rows + np.array(indices, np.uint32)]).sum() - math.log(chance)
+    chosen = list(zip(variables.names, variables.states, indices, variables.nominal, strict=True))
+    explanation = Explanation(
+        {name: states[index] for name, states, index, _ in chosen},
+        {name: states[index] for name, states, index, nominal in chosen if index != nominal},
+        min(math.exp(logarithm), 1.0),
+    )
+
+    def by_state(column: Floats) -> dict[str, dict[int, float]]:
+        numbers = iter(column.tolist())
+        return {
+            name: dict(sorted(zip(states, numbers, strict=False)))
+            for name, states in zip(variables.names, variables.states, strict=True)
+        }
+
+    return Diagnosis(
+        chance, by_state(np.minimum(posterior, 1)), by_state(weights), explanation, variables, label
+    )

@@ -1,0 +1,245 @@
+"""Decision diagrams as users see them: reduced, ordered and many-way, with no modules."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from gomdd.analysis.numbering import Numbering
+from gomdd.analysis.sets import StateSet
+from gomdd.compiler import Levels
+from gomdd.errors import ModelError, brief
+from gomdd.mdd import Diagram, Floats, Nodes, Watch, Workspace, probability
+from gomdd.notebook import Pictured
+
+_BYTES_PER_NODE = 700
+
+
+class Node(NamedTuple):
+    variable: int
+    branches: dict[int, tuple[int, ...]]
+    """From a child to the indices of the states that lead to it. Terminal t is the child ~t."""
+
+
+class MDD(Pictured):
+    """A diagram over the operators' own states. MDD_i has the terminals 0 and 1."""
+
+    def __init__(
+        self,
+        title: str,
+        levels: Levels,
+        diagrams: Sequence[Diagram],
+        weights: Callable[[], Floats],
+    ) -> None:
+        """The terminal that is reached is the number of `diagrams` that hold."""
+        self.title = title
+        self._levels, self._diagrams, self._weights = levels, diagrams, weights
+        self._variables = levels.variables
+
+    @property
+    def order(self) -> tuple[str, ...]:
+        """The variables from the top down."""
+        return tuple(self._variables.names[variable] for variable in self._levels.order)
+
+    @property
+    def size(self) -> int:
+        """The number of decision nodes, which leaves out the terminals."""
+        return len(self._graph[1])
+
+    @property
+    def terminals(self) -> tuple[int, ...]:
+        root, nodes = self._graph
+        children = {root}.union(*(node.branches for node in nodes))
+        return tuple(sorted(~child for child in children if child < 0))
+
+    def path_count(self, terminal: int = 1) -> int:
+        root = self._graph[0]
+        return self._path_counts(terminal)[root]
+
+    def paths(self, terminal: int = 1) -> Iterator[StateSet]:
+        """The disjoint paths to a terminal, lazily. Those to 1 and 0 are the paper's plain path
+        sets and cut sets."""
+        weights, variables = self._weights().tolist(), self._variables
+
+        def described(path: list[tuple[int, tuple[int, ...]]]) -> StateSet:
+            states = {
+                variables.names[v]: tuple(sorted(variables.states[v][i] for i in indices))
+                for v, indices in path
+            }
+            factors = (sum(weights[variables.rows[v] + i] for i in indices) for v, indices in path)
+            return StateSet(states, float(math.prod(factors)))
+
+        return map(described, self._routes(self._path_counts(terminal)))
+
+    def __repr__(self) -> str:
+        return f"<{self.title}>"
+
+    def _path_counts(self, terminal: int) -> dict[int, int]:
+        if terminal not in range(len(self._diagrams) + 1):
+            raise ModelError(f"the terminals are 0 to {len(self._diagrams)}, not {brief(terminal)}")
+        counts = {~end: int(end == terminal) for end in range(len(self._diagrams) + 1)}
+        for index, node in enumerate(self._graph[1]):
+            counts[index] = sum(counts[child] for child in node.branches)
+        return counts
+
+    def _routes(self, counts: dict[int, int]) -> Iterator[list[tuple[int, tuple[int, ...]]]]:
+        root, nodes = self._graph
+        path: list[tuple[int, tuple[int, ...]]] = []
+        pending = [(root, 0, path[:])] if counts[root] else []
+        while pending:
+            at, depth, step = pending.pop()
+            path[depth:] = step
+            if at < 0:
+                yield path[:]
+                continue
+            for child, indices in reversed(nodes[at].branches.items()):
+                if counts[child]:
+                    pending.append((child, len(path), [(nodes[at].variable, indices)]))
+
+    @cached_property
+    def _graph(self) -> tuple[int, list[Node]]:
+        """The root, and the nodes with children first."""
+        with self._levels.limits.watch("writing the diagram out", "take one level") as watch:
+            return self._multiply(watch)
+
+    def _step(
+        self, readers: Sequence[Nodes], edges: tuple[int, ...]
+    ) -> tuple[int, list[tuple[int, ...]]]:
+        """The first variable that any of the edges tests, and where each of its states leads."""
+        positions = [reader.position(edge) for reader, edge in zip(readers, edges, strict=True)]
+        first = positions.index(min(positions))
+        variable = readers[first].variable(edges[first])
+        count = len(self._variables.states[variable])
+        children = [
+            reader.children(edge) if position == positions[first] else [edge] * count
+            for reader, edge, position in zip(readers, edges, positions, strict=True)
+        ]
+        return variable, list(zip(*children, strict=True))
+
+    def _multiply(self, watch: Watch) -> tuple[int, list[Node]]:
+        readers = [Nodes(diagram) for diagram in self._diagrams]
+        root = tuple(reader.root for reader in readers)
+        number: dict[tuple[int, ...], int] = {}
+        nodes: list[Node] = []
+        pending = [root]
+        while pending:
+            edges = pending[-1]
+            if edges in number or max(edges) <= 1:
+                number.setdefault(pending.pop(), ~sum(edges))
+                continue
+            variable, targets = self._step(readers, edges)
+            if waiting := [target for target in targets if target not in number]:
+                pending += waiting
+                continue
+            branches: dict[int, tuple[int, ...]] = {}
+            for index, target in enumerate(targets):
+                branches[number[target]] = (*branches.get(number[target], ()), index)
+            number[edges] = len(nodes)
+            nodes.append(Node(variable, branches))
+            watch.require(len(nodes) * _BYTES_PER_NODE)
+            watch.poll()
+        return number[root], nodes
+
+    def _from_the_top(self) -> Iterator[tuple[tuple[int, ...], int, list[tuple[int, ...]]]]:
+        """Nodes breadth first, so that drawing can stop early: edges, variable, and targets."""
+        readers = [Nodes(diagram) for diagram in self._diagrams]
+        queue = [tuple(reader.root for reader in readers)]
+        seen = set(queue)
+        for edges in queue:
+            if max(edges) > 1:
+                variable, targets = self._step(readers, edges)
+                yield edges, variable, targets
+                queue += [target for target in dict.fromkeys(targets) if target not in seen]
+                seen.update(targets)
+
+
+def level_diagrams(levels: Levels, which: Sequence[int]) -> list[Diagram]:
+    with levels.limits.watch("writing the modules out") as watch:
+        space = levels.workspace(watch)
+        return [space.freeze(space.load(levels.diagram(level))) for level in which]
+
+
+def value_held(space: Workspace, levels: Levels, value: int, variable: int, state: int) -> int:
+    """ "The system has this value", with one variable held in a state."""
+
+    def at_most(level: int) -> int:
+        if level == levels.worst or level < 0:
+            return int(level > 0)
+        return space.load_with(levels.diagram(level), variable, state)
+
+    return space.conjoin(at_most(value), at_most(value - 1) ^ 1)
+
+
+def crossing(space: Workspace, diagram: Diagram, variable: int, met_in: int, missed_in: int) -> int:
+    """The others' states for which one state of a variable meets a level and another does not."""
+    met = space.load_with(diagram, variable, met_in)
+    return space.conjoin(met, space.load_with(diagram, variable, missed_in) ^ 1)
+
+
+class Derivative(MDD):
+    """A logic derivative: a set of state vectors of the other components, which `components` lists."""
+
+    def __init__(
+        self,
+        levels: Levels,
+        numbering: Numbering,
+        weights: Callable[[], Floats],
+        variable: int,
+        states: tuple[int, int],
+        level: int,
+        change: tuple[int, int] | None,
+    ) -> None:
+        with levels.limits.watch("computing the derivative") as watch:
+            space = levels.workspace(watch)
+            if change is None:
+                edge = crossing(space, levels.diagram(level), variable, *sorted(states))
+                what = numbering.title(level)
+            else:
+                ends = (
+                    value_held(space, levels, v, variable, s)
+                    for v, s in zip(change, states, strict=True)
+                )
+                edge = space.conjoin(*ends)
+                what = " to ".join(str(numbering.flip(value)) for value in change)
+            diagram = space.freeze(edge)
+        name, numbers = levels.variables.names[variable], levels.variables.states[variable]
+        title = f"Derivative of {what} by {name}, {numbers[states[0]]} to {numbers[states[1]]}"
+        super().__init__(title, levels, [diagram], weights)
+        self._others = [other for other in range(len(levels.variables)) if other != variable]
+        self.components = tuple(levels.variables.names[other] for other in self._others)
+
+    @cached_property
+    def count(self) -> int:
+        """The number of vectors."""
+        root, nodes = self._graph
+        sizes = self._variables.counts.tolist()
+        # Each node holds its share of all vectors, which a branch divides exactly.
+        counts = {~0: 0, ~1: math.prod(sizes[other] for other in self._others)}
+        for index, (variable, branches) in enumerate(nodes):
+            weighted = sum(counts[child] * len(states) for child, states in branches.items())
+            counts[index] = weighted // sizes[variable]
+        return counts[root]
+
+    @property
+    def probability(self) -> float:
+        with self._levels.limits.watch("computing probabilities") as watch:
+            return float(probability(self._diagrams[0], self._weights()[:, None], watch)[0, 0])
+
+    def __iter__(self) -> Iterator[tuple[int, ...]]:
+        states = self._variables.states
+        for route in self._routes(self._path_counts(1)):
+            narrowed = {
+                variable: [states[variable][i] for i in indices] for variable, indices in route
+            }
+            yield from itertools.product(
+                *(sorted(narrowed.get(v, states[v])) for v in self._others)
+            )
+
+    def __contains__(self, vector: Sequence[int]) -> bool:
+        if len(vector) != len(self._others):
+            raise ModelError(f"the vector needs a state for each of {brief(self.components)}")
+        indices = [0] * len(self._variables)
+        for variable, state in zip(self._others, vector, strict=True):
+            indices[variable] = self._variables.state_index(variable, state)
+        return self._diagrams[0].holds(indices)

@@ -1,0 +1,141 @@
+"""Importance by component: which one matters most to a level."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from gomdd.analysis.sets import MinimalFamily
+from gomdd.analysis.tables import Table, Tabular
+from gomdd.compiler import Levels
+from gomdd.errors import ModelError, brief, nearest
+from gomdd.mdd import Floats, Watch, Workspace, probability, sensitivity
+
+Key = TypeVar("Key")
+Row = TypeVar("Row")
+
+
+class UnknownKey(ModelError, KeyError):
+    """Also a KeyError, so that `in` and `get` work as on any mapping."""
+
+
+class Rows(Tabular, Mapping[Key, Row]):
+    """A result that maps ids to rows."""
+
+    def __init__(self, title: str, levels: Levels, rows: Mapping[Key, Row]) -> None:
+        self._title, self._rows = title, rows
+        self._noun, self._label = levels.variables.noun, levels.blueprint.label
+
+    def __getitem__(self, key: Key) -> Row:
+        wanted: Any = str(key) if isinstance(key, int) else key
+        if wanted not in self._rows:
+            raise UnknownKey(
+                f"there is no row for {brief(key)}{nearest(key, map(str, self._rows))}"
+            )
+        return self._rows[wanted]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._rows
+
+    def __iter__(self) -> Iterator[Key]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __repr__(self) -> str:
+        return f"<{self._title}: {len(self)} rows>"
+
+
+def ratio(top: Any, bottom: Any) -> Floats:
+    """Infinite where only the bottom is 0, and NaN where both are."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.asarray(np.divide(top, bottom))
+
+
+def falling(number: float) -> float:
+    """A key that sorts large numbers first, and keeps numbers equal but for rounding together."""
+    return math.inf if math.isnan(number) else -float(f"{number:.12g}")
+
+
+class ImportanceRow(NamedTuple):
+    birnbaum: float
+    criticality: float
+    diagnostic: float
+    raw: float
+    rrw: float
+
+
+class Importance(Rows[str, ImportanceRow]):
+    """Maps each operator or component that can change state to its measures."""
+
+    def table(self) -> Table:
+        """By falling criticality."""
+        ranked = sorted(self._rows.items(), key=lambda item: falling(item[1].criticality))
+        rows = [(name, self._label(name), *row) for name, row in ranked]
+        return Table(self._title, (self._noun, "label", *ImportanceRow._fields), rows)
+
+
+def importance(levels: Levels, level: int, weights: Floats, title: str) -> Importance:
+    variables, diagram = levels.variables, levels.diagram(level)
+    with levels.limits.watch("computing importance") as watch:
+        _, failed, steps = sensitivity(diagram, weights, watch)
+        failure = probability(diagram, weights[:, None], watch)[1, 0]
+    measures = np.zeros((len(ImportanceRow._fields), len(variables)))
+    for members, rows, best in variables.blocks():
+        # The harm of each state over the best comes from the steps, which keep their digits.
+        harm = np.zeros(rows.shape)
+        harm[:, best + 1 :] = np.cumsum(steps[rows[:, best:-1]], axis=1)
+        harm[:, :best] = -steps[rows[:, :best]]
+        departed = np.delete(weights[rows] * failed[rows], best, axis=1).sum(axis=1)
+        measures[:, members] = (
+            harm[:, -1],
+            ratio((weights[rows] * harm).sum(axis=1), failure),
+            ratio(departed, failure),
+            ratio(failed[rows[:, -1]], failure),
+            ratio(failure, failed[rows[:, best]]),
+        )
+    found = dict(zip(variables.names, map(ImportanceRow._make, measures.T.tolist()), strict=True))
+    for constant in np.flatnonzero(variables.counts == 1).tolist():
+        del found[variables.names[constant]]
+    return Importance(title, levels, found)
+
+
+class FussellVesely(Rows[str, float]):
+    """Maps each operator or component to its exact Fussell-Vesely importance."""
+
+    def table(self) -> Table:
+        ranked = sorted(self._rows.items(), key=lambda item: falling(item[1]))
+        rows = [(name, self._label(name), share) for name, share in ranked]
+        return Table(self._title, (self._noun, "label", "fussell_vesely"), rows)
+
+
+def cover_space(sets: MinimalFamily, watch: Watch) -> tuple[Workspace, list[int]]:
+    """A workspace that is ready for `cover`, and the condition under which each item holds."""
+    space = sets.levels.workspace(watch)
+    holds = [space.between(*sets.span(row)) for row in range(sets.levels.variables.rows[-1])]
+    space.adopt(sets.family.nodes, holds)
+    return space, holds
+
+
+def fussell_vesely(
+    sets: MinimalFamily, weights: Floats, wanted: Sequence[int], title: str
+) -> FussellVesely:
+    levels, table, found = sets.levels, weights[:, None], {}
+    variables, diagram = levels.variables, levels.diagram(sets.level)
+    with levels.limits.watch(
+        "computing Fussell-Vesely importance", "name fewer operators"
+    ) as watch:
+        failure = probability(diagram, table, watch)[1, 0]
+        space, holds = cover_space(sets, watch)
+        failed = space.load(diagram) ^ 1
+        for done, variable in enumerate(wanted):
+            watch.poll(done / len(wanted))
+            with space.scratch():
+                involved = 0
+                for row in range(variables.rows[variable], variables.rows[variable + 1]):
+                    involved = space.disjoin(involved, space.conjoin(holds[row], space.cover(row)))
+                together = space.weigh(space.conjoin(involved, failed), table)[0]
+            found[variables.names[variable]] = float(ratio(together, failure))
+    return FussellVesely(title, levels, found)

@@ -1,0 +1,141 @@
+"""The probabilities of levels and of single values."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gomdd.analysis.numbering import Numbering
+from gomdd.analysis.tables import Cell, Chance, Table, Tabular
+from gomdd.compiler import Levels
+from gomdd.errors import LimitError
+from gomdd.mdd import Floats, Watch, probability
+from gomdd.quantities.context import Context
+from gomdd.quantities.weights import Weights
+
+_TRUSTED = 1e-4  # the smallest difference of two levels, relative to them, that keeps 12 digits
+_CELLS_PER_BLOCK = 1 << 21
+MAX_JOINT_VALUES = 10_000
+
+
+def columns_per_block(weights: Weights) -> int:
+    return int(np.clip(_CELLS_PER_BLOCK // (len(weights.fixed) + 1), 8, 1 << 14))
+
+
+def over_times(
+    weights: Weights, times: Floats | None, evaluate: Callable[[Floats], Floats], watch: Watch
+) -> Floats:
+    """Apply `evaluate` to the weights at each time, in blocks. Its rows become the first axis."""
+    if times is None:
+        return evaluate(weights.table(Context(weights.parameters, None), 1))[:, 0]
+    flat, width, blocks = times.ravel(), columns_per_block(weights), []
+    for start in range(0, max(len(flat), 1), width):
+        block = flat[start : start + width]
+        blocks.append(evaluate(weights.table(Context(weights.parameters, block), len(block))))
+        watch.poll(start / max(len(flat), 1))
+    joined = np.hstack(blocks)
+    return joined.reshape((len(joined), *times.shape))
+
+
+def plain(result: Floats) -> Any:
+    """Scalar in, scalar out."""
+    return result if result.ndim else float(result)
+
+
+def level_probability(
+    levels: Levels, weights: Weights, level: int, time: ArrayLike | None
+) -> Floats:
+    """P(value <= level) and P(value > level)."""
+    diagram = levels.diagram(level)
+    with levels.limits.watch("computing probabilities") as watch:
+        return over_times(
+            weights, weights.times(time), lambda t: probability(diagram, t, watch), watch
+        )
+
+
+def _values_and_levels(levels: Levels, table: Floats, watch: Watch) -> Floats:
+    """The rows P(value = v), P(value <= v) and P(value > v), each for v from 0 to N."""
+    worst = levels.worst
+    met, missed = np.zeros((2, worst + 1, table.shape[1]))
+    met[worst] = missed[0] = 1
+    for level in range(0 if levels.can_be_premature else 1, worst):
+        met[level], missed[level] = probability(levels.diagram(level), table, watch)
+    use_met = met[1:] <= missed[:-1]
+    single = np.vstack([met[:1], np.where(use_met, np.diff(met, axis=0), -np.diff(missed, axis=0))])
+    single[worst] = missed[worst - 1]
+    doubtful = single[1:] < _TRUSTED * np.minimum(met[1:], missed[:-1])
+    if values := (1 + np.flatnonzero(doubtful[:-1].any(axis=1))).tolist():
+        single[values] = levels.exactly(values, table, watch)
+    return np.vstack([single, met, missed])
+
+
+class Distribution(Tabular, dict[int, Any]):
+    """The probability of each value or system state: a dict, which also takes the values' names."""
+
+    def __init__(
+        self, levels: Levels, weights: Weights, numbering: Numbering, time: ArrayLike | None
+    ) -> None:
+        self._numbering, self._times = numbering, weights.times(time)
+        with levels.limits.watch("computing probabilities") as watch:
+            rows = over_times(
+                weights, self._times, lambda t: _values_and_levels(levels, t, watch), watch
+            )
+        single, self._met, self._missed = np.split(rows, 3)
+        values = range(0 if levels.can_be_premature else 1, levels.worst + 1)
+        super().__init__(sorted((numbering.flip(value), plain(single[value])) for value in values))
+
+    def __missing__(self, key: object) -> Any:
+        for value, name in self._numbering.names.items():
+            if name == key:
+                return self.get(value, 0.0)
+        raise KeyError(key)
+
+    def table(self) -> Table:
+        numbering = self._numbering
+        if self._times is not None and self._times.ndim:
+            columns = ["time", *(f"P({numbering.names.get(value, value)})" for value in self)]
+            grid = np.stack([self._times, *self.values()], axis=-1).reshape(-1, len(columns))
+            return Table("State probabilities", columns, grid.tolist())
+        rows: list[list[Cell]] = []
+        for number, chance in self.items():
+            value = numbering.flip(number)
+            met, missed = float(self._met[value]), float(self._missed[value])
+            others = missed + (float(self._met[value - 1]) if value else 0)
+            name = numbering.names.get(number, "premature" if value == 0 else "")
+            rows.append(
+                [number, name, Chance(chance, others), Chance(met, missed), Chance(missed, met)]
+            )
+        signs = (">=", "<") if numbering.higher_is_better else ("<=", ">")
+        headings = [f"P({sign} {numbering.noun})" for sign in signs]
+        return Table(
+            "State probabilities", [numbering.noun, "name", "probability", *headings], rows
+        )
+
+
+class JointDistribution(Tabular, dict[tuple[int, ...], Any]):
+    """The probability of each combination of values that can occur. Any other has 0."""
+
+    def __init__(
+        self, signals: Sequence[str], probabilities: Mapping[tuple[int, ...], Any]
+    ) -> None:
+        super().__init__(probabilities)
+        self.signals = tuple(signals)
+
+    def __missing__(self, key: object) -> float:
+        if isinstance(key, tuple) and len(key) == len(self.signals):
+            return 0.0
+        raise KeyError(key)
+
+    def table(self) -> Table:
+        rows = [[*values, *np.ravel(chance).tolist()] for values, chance in self.items()]
+        count = len(rows[0]) - len(self.signals)
+        headings = ["probability"] if count == 1 else [f"at time {n + 1}" for n in range(count)]
+        return Table("Joint distribution", [*self.signals, *headings], rows)
+
+
+def check_joint_size(combinations: int) -> None:
+    if combinations > MAX_JOINT_VALUES:
+        raise LimitError(
+            f"the signals have more than {MAX_JOINT_VALUES:,} combinations of values; ask for fewer"
+        )

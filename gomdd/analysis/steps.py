@@ -1,0 +1,162 @@
+"""Importance by state: the measures that belong to one step down of one component."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gomdd.analysis.diagrams import crossing, value_held
+from gomdd.analysis.importance import Rows, cover_space, ratio
+from gomdd.analysis.sets import MinimalFamily
+from gomdd.analysis.tables import Table
+from gomdd.compiler import Levels, Variables
+from gomdd.errors import ModelError
+from gomdd.mdd import Floats, Watch, probability, sensitivity
+
+
+class StepRow(NamedTuple):
+    structural: float
+    modified_structural: float
+    step_birnbaum: float
+    step_criticality: float
+    cdri: float | None
+    """Defined for the direct derivative only."""
+
+
+class StateImportance(Rows[tuple[str, int], StepRow]):
+    """Maps (component, state) to the measures of the step from that state to the next worse."""
+
+    def diri(self, state: int) -> float:
+        """The dynamic integrated reliability index of the components' steps from this state."""
+        indices = [row.cdri for (_, start), row in self._rows.items() if start == state]
+        if not indices:
+            raise ModelError(f"no {self._noun} can step down from state {state!r}")
+        none_yet, exactly_one = 1.0, 0.0
+        for index in indices:
+            if index is None:
+                raise ModelError(
+                    'DIRI is defined for the direct derivative: pass derivative="direct"'
+                )
+            none_yet, exactly_one = (
+                none_yet * (1 - index),
+                exactly_one * (1 - index) + none_yet * index,
+            )
+        return exactly_one
+
+    def table(self) -> Table:
+        width = 4 if any(row.cdri is None for row in self._rows.values()) else 5
+        rows = [(*key, *row[:width]) for key, row in self._rows.items()]
+        return Table(self._title, (self._noun, "state", *StepRow._fields[:width]), rows)
+
+
+def _steps(variables: Variables) -> Iterator[tuple[int, int, int, tuple[str, int]]]:
+    """Each step down: its variable, the index and the row of its start, and its key."""
+    columns = (
+        variables.names,
+        variables.states,
+        variables.nominal.tolist(),
+        variables.rows.tolist(),
+    )
+    for variable, (name, states, nominal, row) in enumerate(zip(*columns, strict=False)):
+        for index in range(nominal, len(states) - 1):
+            yield variable, index, row + index, (name, states[index])
+
+
+def _integrated(levels: Levels, level: int, table: Floats, watch: Watch) -> tuple[Floats, Floats]:
+    """By row: the derivative's weight under each column, and the share of vectors that can fall."""
+    diagram = levels.diagram(level)
+    meets, _, counted = sensitivity(diagram, table[:, 0].copy(), watch)
+    sizes = np.stack([counted, sensitivity(diagram, table[:, 1].copy(), watch)[2]], axis=1)
+    # For these, a step is the difference of two derivatives and not the weight of one.
+    if unordered := set(levels.unordered(level)):
+        space = levels.workspace(watch)
+        for variable, index, row, _ in _steps(levels.variables):
+            if variable in unordered:
+                with space.scratch():
+                    sizes[row] = space.weigh(
+                        crossing(space, diagram, variable, index, index + 1), table
+                    )
+    return sizes, meets
+
+
+def _direct(levels: Levels, level: int, table: Floats, watch: Watch) -> tuple[Floats, Floats]:
+    sizes, starts, space = np.zeros(table.shape), np.zeros(len(table)), levels.workspace(watch)
+    for variable, index, row, _ in _steps(levels.variables):
+        watch.poll(row / len(table))
+        with space.scratch():
+            before = value_held(space, levels, level, variable, index)
+            after = value_held(space, levels, level + 1, variable, index + 1)
+            sizes[row] = space.weigh(space.conjoin(before, after), table)
+            starts[row] = space.weigh(before, table)[0]
+    return sizes, starts
+
+
+def state_importance(
+    levels: Levels, level: int, weights: Floats, direct: bool, fallen: float, title: str
+) -> StateImportance:
+    """`fallen` is the probability of where the system falls to, which criticality divides by."""
+    variables = levels.variables
+    table = np.stack([1 / variables.counts[variables.owner], weights], axis=1)
+    with levels.limits.watch("computing importance by state") as watch:
+        sizes, starts = (_direct if direct else _integrated)(levels, level, table, watch)
+    reached = np.append(weights[1:], math.nan)
+    modified = ratio(sizes[:, 0], starts)
+    measures = np.stack(
+        [
+            sizes[:, 0],
+            modified,
+            sizes[:, 1],
+            ratio(sizes[:, 1] * reached, fallen),
+            modified * reached,
+        ],
+        axis=1,
+    ).tolist()
+    found = {
+        key: StepRow._make([*measures[row][:4], measures[row][4] if direct else None])
+        for _, _, row, key in _steps(variables)
+    }
+    return StateImportance(title, levels, found)
+
+
+class StepShares(NamedTuple):
+    cut_any_drop: float
+    cut_one_step: float
+    path_one_step: float
+
+
+class StateFussellVesely(Rows[tuple[str, int], StepShares]):
+    """Maps (component, state) to the shares of the step between that state and the next worse."""
+
+    def cut_total(self, component: str) -> float:
+        return sum(row.cut_one_step for row in self._of(component))
+
+    def path_total(self, component: str) -> float:
+        return sum(row.path_one_step for row in self._of(component))
+
+    def table(self) -> Table:
+        rows = [(*key, *row) for key, row in self._rows.items()]
+        return Table(self._title, (self._noun, "state", *StepShares._fields), rows)
+
+    def _of(self, component: str) -> list[StepShares]:
+        found = [row for (name, _), row in self._rows.items() if name == str(component)]
+        return found or [self[component, 0]]  # which raises, and suggests a name
+
+
+def state_fussell_vesely(
+    cuts: MinimalFamily, paths: MinimalFamily, weights: Floats, title: str
+) -> StateFussellVesely:
+    """Equations 6, 7 and 9 of Kvassay, Zaitseva and Levashenko on minimal cut and path vectors."""
+    levels, table, found = cuts.levels, weights[:, None], {}
+    at_or_below = cuts.factors(weights)
+    with levels.limits.watch("computing Fussell-Vesely importance by state") as watch:
+        available, failure = probability(levels.diagram(cuts.level), table, watch)[:, 0]
+        cut_space, path_space = cover_space(cuts, watch)[0], cover_space(paths, watch)[0]
+        for _, _, row, key in _steps(levels.variables):
+            watch.poll(row / len(weights))
+            with cut_space.scratch(), path_space.scratch():
+                cut = cut_space.weigh(cut_space.cover(row + 1), table)[0]
+                path = path_space.weigh(path_space.cover(row), table)[0]
+            shares = (cut * at_or_below[row + 1], cut * weights[row + 1], path * weights[row])
+            found[key] = StepShares(*ratio(shares, (failure, failure, available)).tolist())
+    return StateFussellVesely(title, levels, found)

@@ -1,0 +1,148 @@
+"""The chart that users build, load and save."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Self
+
+from gomdd.chart.assembly import Assembly, Id
+from gomdd.chart.document import BODY_FIELDS, Reader, body_data, collector_paused
+from gomdd.chart.plant import Plant
+from gomdd.chart.records import FORMAT, Header, check_format, plain, validated
+from gomdd.chart.validation import make_plant
+from gomdd.errors import ModelError, brief, naming
+from gomdd.notebook import Pictured
+from operators import Operator
+
+if TYPE_CHECKING:
+    from gomdd.chart.plant import Graph
+
+
+def _header(data: Mapping[str, Any]) -> Header:
+    header = validated(Header, data)
+    if problems := header.problems():
+        raise ModelError(*problems)
+    return header
+
+
+class Chart(Assembly, Pictured):
+    """A GO chart whose signals take values from 1 (best) to `states`, and 0 if premature.
+
+    >>> import gomdd
+    >>> chart = gomdd.Chart("One branch", states=3)
+    >>> water = chart.generator("water", [0.5, 0.25, 0.25])
+    >>> chart.component("pump", water, failure=0.5)
+    'pump'
+    >>> dict(gomdd.compile(chart).probabilities())
+    {1: 0.25, 2: 0.125, 3: 0.625}
+    """
+
+    def __init__(
+        self,
+        name: str = "",
+        states: int = 2,
+        *,
+        outputs: Iterable[Id] = (),
+        mission_time: float | None = None,
+        value_names: Sequence[str] | Mapping[int, str] = (),
+    ) -> None:
+        settings = {"outputs": outputs, "mission_time": mission_time, "value_names": value_names}
+        self._header = _header({"name": name, "states": states, **settings})
+        super().__init__(self._header.states)
+        self._source: str | None = None
+        self._files: dict[str, str] = {}  # each file that it was read from, with its SHA-256
+        self._checked: tuple[int, Plant] | None = None
+
+    @property
+    def name(self) -> str:
+        return self._header.name
+
+    @property
+    def states(self) -> int:
+        """N, the worst value."""
+        return self._header.states
+
+    @property
+    def value_names(self) -> Mapping[int, str]:
+        return MappingProxyType(self._header.value_names)
+
+    @property
+    def mission_time(self) -> float | None:
+        """The time used by queries that are given none."""
+        return self._header.mission_time
+
+    @mission_time.setter
+    def mission_time(self, time: float | None) -> None:
+        self._set(mission_time=time)
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The signals set as outputs, or else those that nothing reads."""
+        return self._header.outputs or self._plant().outputs
+
+    @outputs.setter
+    def outputs(self, signals: Iterable[Id]) -> None:
+        self._set(outputs=signals)
+
+    @property
+    def operators(self) -> Mapping[str, Operator]:
+        """The operators by id, with sub-charts written out."""
+        return MappingProxyType(self._plant().operators)
+
+    @property
+    def graph(self) -> "Graph":
+        """A frozen networkx MultiDiGraph, with a node an operator and an edge a connection.
+
+        Nodes carry `operator`, `type` and `label`. Edges carry `signal`, `port` and `control`.
+        """
+        return self._plant().graph()
+
+    def validate(self) -> None:
+        """Raise a ModelError that lists everything wrong with the chart."""
+        self._plant()
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Make and validate a chart from the structure of a chart file."""
+        if not isinstance(data, Mapping):
+            raise ModelError(f"a chart is a table of fields, not {brief(data)}")
+        check_format(data.get("format", FORMAT))
+        reader, chart = Reader(), cls()
+        reader.unknown_fields(data, ["format", *Header.model_fields, *BODY_FIELDS, "subcharts"])
+        chart._worst = None  # without a valid `states`, lengths and ranges cannot be checked
+        with reader.noting():
+            chart._header = _header({k: v for k, v in data.items() if k in Header.model_fields})
+            chart._worst = chart.states
+        with collector_paused():
+            chart._definitions = reader.definitions(data)
+            reader.body(data, chart)
+            if chart._worst is None:
+                raise ModelError(*reader.problems)
+            contents = (chart._header, chart._body, chart._definitions)
+            chart._checked = (chart._edits, make_plant(*contents, reader.problems, reader.broken))
+        return chart
+
+    def to_dict(self) -> dict[str, Any]:
+        """The structure of a chart file. `from_dict` gives an equal chart."""
+        data = {"format": FORMAT, "name": self.name, "states": self.states, **plain(self._header)}
+        subcharts = {
+            name: plain(definition.ports) | body_data(definition.body)
+            for name, definition in self._definitions.items()
+        }
+        return data | ({"subcharts": subcharts} if subcharts else {}) | body_data(self._body)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Chart) and self.to_dict() == other.to_dict()
+
+    def __repr__(self) -> str:
+        return f"<Chart {self.name!r}: {len(self._body.operators)} operators, {self.states} states>"
+
+    def _set(self, **settings: object) -> None:
+        self._header = _header(vars(self._header) | settings)
+        self._edits += 1
+
+    def _plant(self) -> Plant:
+        if self._checked is None or self._checked[0] != self._edits:
+            with naming(self._source), collector_paused():
+                plant = make_plant(self._header, self._body, self._definitions)
+            self._checked = (self._edits, plant)
+        return self._checked[1]

@@ -1,0 +1,113 @@
+"""A checked, flat and unchanging picture of a chart: what the compiler reads."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeAlias
+
+from gomdd.chart.common_cause import Event, Share, total_failure
+from gomdd.chart.records import Header
+from gomdd.errors import ModelError, nearest
+from gomdd.quantities.context import Parameter
+from gomdd.quantities.sources import Source, source_of
+from operators import Operator
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    Graph: TypeAlias = nx.MultiDiGraph[str]
+
+
+@dataclass(frozen=True)
+class Plant:
+    header: Header
+    operators: Mapping[str, Operator]  # in order of declaration
+    flow: Sequence[str]  # their ids along the signal flow
+    producers: Mapping[str, str]  # signal to operator id
+    aliases: Mapping[str, str]  # other names for signals, from the ports of sub-charts
+    outputs: tuple[str, ...]
+    parameters: Mapping[str, Parameter]
+    scopes: Mapping[str, str]
+    events: Mapping[str, Event]  # of common causes; a member's own failure has the member's id
+    forced: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def worst(self) -> int:
+        return self.header.states
+
+    def signal(self, name: object) -> str:
+        """The signal behind a name that a user gave."""
+        text = str(name)
+        signal = self.aliases.get(text, text)
+        if signal in self.producers:
+            return signal
+        if text in self.operators:
+            choices = ", ".join(self.operators[text].outputs())
+            raise ModelError(f"operator {text!r} gives the signals {choices}; name one of them")
+        raise ModelError(
+            f"unknown signal {text!r}{nearest(text, [*self.producers, *self.aliases])}"
+        )
+
+    def own_states(self, name: str) -> tuple[int, ...]:
+        """Of an operator or a common-cause event. A forced one has only its forced state."""
+        if name in self.forced:
+            return (self.forced[name],)
+        if name in self.operators:
+            return self.operators[name].own_states(self.worst)
+        if name in self.events:
+            return (1, 2)
+        raise ModelError(
+            f"unknown operator {name!r}{nearest(name, [*self.operators, *self.events])}"
+        )
+
+    def upstream(self, signals: Iterable[str]) -> list[Operator]:
+        """The operators that these signals depend on, along the flow."""
+        wanted, found = set(signals), []
+        for name in reversed(self.flow):
+            operator = self.operators[name]
+            if name in wanted or not wanted.isdisjoint(operator.outputs()):
+                wanted.update(operator.inputs)
+                found.append(operator)
+        found.reverse()
+        return found
+
+    def shared_events(self, members: Iterable[str]) -> list[Event]:
+        """The common-cause events that can fail any of these operators."""
+        if not self.events:
+            return []
+        exposed = set(members).difference(self.forced)
+        shared = (event for event in self.events.values() if len(event.members) > 1)
+        return [event for event in shared if not exposed.isdisjoint(event.members)]
+
+    def source_of(self, name: str) -> Source | Sequence[float]:
+        """Where the probabilities of an operator's or an event's states come from."""
+        if name in self.forced:
+            return (1.0,)
+        if name not in self.events:
+            return source_of(self.operators[name], self.header.states, self.scopes.get(name, ""))
+        event = self.events[name]
+        first = event.members[0]
+        total = total_failure(self.operators[first], self.scopes.get(first, ""), self.worst)
+        return Share(name, event.scope, event, total)
+
+    def label(self, name: str) -> str:
+        if name in self.operators:
+            return self.operators[name].label
+        return f"common cause of {', '.join(self.events[name].members)}"
+
+    def graph(self) -> "Graph":
+        return graph_of(self.operators, self.producers)
+
+
+def graph_of(operators: Mapping[str, Operator], producers: Mapping[str, str]) -> "Graph":
+    import networkx as nx
+
+    graph: Graph = nx.MultiDiGraph()
+    for name, operator in operators.items():
+        graph.add_node(name, operator=operator, type=operator.type_name, label=operator.label)
+    for name, operator in operators.items():
+        for port, signal in enumerate(operator.inputs):
+            if signal in producers:
+                control = operator.has_control and port == 1
+                graph.add_edge(producers[signal], name, signal=signal, port=port, control=control)
+    nx.freeze(graph)
+    return graph

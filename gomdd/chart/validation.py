@@ -1,0 +1,222 @@
+"""Checks a whole chart, and reports all its problems at once."""
+
+import heapq
+import itertools
+from collections.abc import Collection, Iterable, Mapping
+
+import numpy as np
+
+from gomdd.chart.assembly import Body, Definition
+from gomdd.chart.common_cause import (
+    Event,
+    events_of,
+    group_problems,
+    total_failure,
+    unequal_member,
+)
+from gomdd.chart.plant import Plant, graph_of
+from gomdd.chart.records import Header, Instance
+from gomdd.chart.subchart import Expansion, expand
+from gomdd.errors import ModelError, nearest
+from gomdd.quantities.context import Context
+from gomdd.quantities.sources import Source
+from gomdd.quantities.weights import evaluate
+from operators import Operator
+
+_MOST_SUGGESTIONS = 10  # each searches every name
+_LONGEST_LOOP_SHOWN = 30
+
+
+def make_plant(
+    header: Header,
+    body: Body,
+    definitions: Mapping[str, Definition],
+    earlier_problems: Iterable[str] = (),
+    broken: Collection[str] = (),
+) -> Plant:
+    """`broken` names the signals of operators that could not be read, which is said already."""
+    flat = expand(body, definitions, header.states)
+    problems = [*earlier_problems, *flat.problems]
+    producers, in_flow_order = _producers(flat, problems)
+    if not flat.operators and not problems:
+        problems.append("the chart has no operators")
+    # An instance that could not be written out would make everything that reads it look wrong.
+    unknown_is_news = not flat.problems
+    flow = list(flat.operators)
+    if not in_flow_order:
+        if unknown_is_news:
+            problems += _unknown_inputs(flat.operators, producers, broken)
+        flow = _flow(flat.operators, producers, problems)
+    outputs = header.outputs or _unread_signals(body, definitions, flat)
+    ports = (*outputs, *flat.aliases) if unknown_is_news else ()
+    problems += [
+        f"output {name!r} is not a signal{nearest(name, producers)}"
+        for name in ports
+        if flat.aliases.get(name, name) not in producers
+        and name not in broken
+        and (name in outputs or flat.aliases[name] not in broken)
+    ][:_MOST_SUGGESTIONS]
+    events = _events(flat, header.states, problems, broken)
+    plant = Plant(
+        header=header,
+        operators=flat.operators,
+        flow=flow,
+        producers=producers,
+        aliases=flat.aliases,
+        outputs=tuple(dict.fromkeys(outputs)),
+        parameters=flat.parameters,
+        scopes=flat.scopes,
+        events=events,
+    )
+    if not flat.problems:
+        problems += figure_problems(plant)
+    if problems:
+        raise ModelError(*dict.fromkeys(problems))
+    return plant
+
+
+def _producers(flat: Expansion, problems: list[str]) -> tuple[dict[str, str], bool]:
+    """Each signal's operator, and whether every operator comes after those it reads."""
+    producers: dict[str, str] = {}
+    in_flow_order = True
+    for name, operator in flat.operators.items():
+        for signal in operator.inputs:
+            if signal not in producers:
+                in_flow_order = False
+        for signal in operator.outputs():
+            if signal in producers or (signal != name and signal in flat.operators):
+                problems.append(f"operator {name!r}: the name {signal!r} is taken already")
+            producers[signal] = name
+    problems += [f"signal {name!r} is defined twice" for name in flat.aliases if name in producers]
+    return producers, in_flow_order
+
+
+def _unknown_inputs(
+    operators: Mapping[str, Operator], producers: Mapping[str, str], broken: Collection[str]
+) -> list[str]:
+    found: list[str] = []
+    for name, operator in operators.items():
+        for signal in operator.inputs:
+            if signal in producers or signal in broken:
+                continue
+            if signal in operators:
+                hint = f"; that operator's signals are {', '.join(operators[signal].outputs())}"
+            else:
+                others = (other for other in producers if other != name)
+                hint = nearest(signal, others) if len(found) < _MOST_SUGGESTIONS else ""
+            found.append(f"operator {name!r}: unknown input {signal!r}{hint}")
+    return found
+
+
+def _flow(
+    operators: Mapping[str, Operator], producers: Mapping[str, str], problems: list[str]
+) -> list[str]:
+    """A topological order with ties in order of declaration.
+
+    networkx would do this too, at several times the cost of compiling a large chart.
+    """
+    names = list(operators)
+    index = {name: at for at, name in enumerate(names)}
+    readers: list[list[int]] = [[] for _ in names]
+    waiting = [0] * len(names)
+    for at, operator in enumerate(operators.values()):
+        for signal in operator.inputs:
+            if signal in producers:
+                readers[index[producers[signal]]].append(at)
+                waiting[at] += 1
+    ready, flow = [at for at, count in enumerate(waiting) if not count], []
+    while ready:
+        at = heapq.heappop(ready)
+        flow.append(names[at])
+        for reader in readers[at]:
+            waiting[reader] -= 1
+            if not waiting[reader]:
+                heapq.heappush(ready, reader)
+    if len(flow) < len(names):
+        stuck = {name: operators[name] for name, count in zip(names, waiting, strict=True) if count}
+        problems += _loops(stuck, {s: name for s, name in producers.items() if name in stuck})
+    return flow
+
+
+def _loops(operators: Mapping[str, Operator], producers: Mapping[str, str]) -> list[str]:
+    import networkx as nx
+
+    graph, found = graph_of(operators, producers), []
+    index = {name: at for at, name in enumerate(operators)}
+    for knot in sorted(
+        nx.strongly_connected_components(graph), key=lambda k: min(map(index.__getitem__, k))
+    ):
+        name, path = min(knot, key=index.__getitem__), {}
+        if len(knot) == 1 and not graph.has_edge(name, name):
+            continue
+        while name not in path:
+            path[name] = None
+            name = next(reader for reader in graph.successors(name) if reader in knot)
+        loop = list(itertools.dropwhile(name.__ne__, path))
+        shown = loop if len(loop) <= _LONGEST_LOOP_SHOWN else [*loop[:_LONGEST_LOOP_SHOWN], "..."]
+        found.append(f"the signals form a loop: {' -> '.join([*shown, name])}")
+    return found
+
+
+def _unread_signals(
+    body: Body, definitions: Mapping[str, Definition], flat: Expansion
+) -> tuple[str, ...]:
+    read = {signal for operator in body.operators.values() for signal in operator.inputs}
+    given: list[str] = []
+    for operator in body.operators.values():
+        if type(operator) is not Instance:
+            given += operator.outputs()
+        elif operator.chart in definitions:
+            signals = definitions[operator.chart].signals_of(operator)
+            given += (name for name in signals if flat.aliases.get(name, name) not in read)
+    return tuple(signal for signal in given if signal not in read)
+
+
+def _events(
+    flat: Expansion, worst: int, problems: list[str], broken: Collection[str]
+) -> dict[str, Event]:
+    events: dict[str, Event] = {}
+    for group, scope in flat.common_causes:
+        if any(member in broken for member in group.members):
+            continue
+        found = group_problems(group, flat.operators, worst)
+        found += [f"{name!r} is in another group too" for name in group.members if name in events]
+        for event in [] if found else events_of(group, scope):
+            if len(event.members) > 1 and (event.name in flat.operators or event.name in events):
+                found.append(f"the name {event.name!r} is taken already")
+            events[event.name] = event
+        problems += [f"common cause {group.name!r}: {problem}" for problem in found]
+    return events
+
+
+def figure_problems(plant: Plant) -> list[str]:
+    """Evaluate every figure that is not a plain number, once."""
+    context = Context(plant.parameters, np.asarray(plant.header.mission_time or 0.0))
+    found = []
+    for name in plant.parameters:
+        try:
+            context.parameter(name)
+        except ModelError as error:
+            found.append(f"parameter {name!r}: {error}")
+            if len(found) >= _MOST_SUGGESTIONS:
+                break
+    if found:
+        return found
+    for name in dict.fromkeys([*plant.operators, *plant.events]):
+        try:
+            if isinstance(source := plant.source_of(name), Source):
+                evaluate(source, context)
+        except ModelError as error:
+            found += error.problems
+    groups = {} if found else {event.group.name: event.group for event in plant.events.values()}
+    for group in groups.values():
+        totals = [
+            total_failure(plant.operators[name], plant.scopes.get(name, ""), plant.worst)
+            for name in group.members
+        ]
+        if odd := unequal_member(totals, plant.parameters):
+            found.append(
+                f"common cause {group.name!r}: members {group.members[0]!r} and {odd!r}"
+                " have different failure data, and the model assumes that they are alike"
+            )
+    return found

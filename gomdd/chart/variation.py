@@ -1,0 +1,86 @@
+"""What-if changes to a checked chart."""
+
+import dataclasses
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from gomdd.chart.plant import Plant
+from gomdd.chart.records import Parameters, validated
+from gomdd.chart.validation import figure_problems
+from gomdd.errors import ModelError, brief, nearest
+from gomdd.quantities.context import Parameter
+from operators import Fallible, Operator
+from operators.fallible import DATA_FIELDS
+from operators.multiple import MultiGenerator
+
+
+def state_index(owner: str, states: "Iterable[int]", state: object) -> int:
+    known = list(states)
+    if isinstance(state, bool) or not isinstance(state, int | np.integer) or state not in known:
+        listed = ", ".join(map(str, sorted(known))) or "none"
+        raise ModelError(f"{owner} has no state {brief(state)}; its states are {listed}")
+    return known.index(int(state))
+
+
+def varied(
+    plant: Plant,
+    states: Mapping[str, int],
+    probabilities: Mapping[str, Any],
+    parameters: Mapping[str, Any],
+) -> Plant:
+    operators, known = dict(plant.operators), dict(plant.parameters)
+    for name, quantity in validated(Parameters, {"parameters": parameters}).parameters.items():
+        if name not in known:
+            raise ModelError(f"unknown parameter {name!r}{nearest(name, known)}")
+        known[name] = Parameter(quantity)
+    for name, figures in probabilities.items():
+        if not plant.own_states(name) or name not in operators:
+            raise ModelError(f"{name!r} has no probabilities of its own to change")
+        if name in states:
+            raise ModelError(f"operator {name!r} is both forced and given probabilities")
+        operators[name] = _restated(operators[name], figures, plant.worst)
+        if name in plant.events and operators[name].own_states(plant.worst) != (
+            plant.operators[name].own_states(plant.worst)
+        ):
+            raise ModelError(
+                f"operator {name!r} is in a common-cause group, and must keep its states"
+            )
+    free = dataclasses.replace(plant, operators=operators, parameters=known, forced={})
+    if (parameters or probabilities) and (problems := figure_problems(free)):
+        raise ModelError(*problems)
+    forced = {name: state for name, state in plant.forced.items() if name not in probabilities}
+    for name, state in states.items():
+        own = free.own_states(name)
+        forced[name] = own[state_index(f"operator {name!r}", own, state)]
+    return dataclasses.replace(free, forced=forced)
+
+
+def _restated(operator: Operator, figures: Any, worst: int) -> Operator:
+    where, fields = f"operator {operator.id!r}", vars(operator).copy()
+    is_single = isinstance(figures, numbers.Real | str) or (
+        isinstance(figures, Mapping) and "distribution" in figures
+    )
+    if isinstance(operator, Fallible):
+        fields |= dict.fromkeys(DATA_FIELDS) | {
+            "failure" if is_single else "probabilities": figures
+        }
+    elif isinstance(operator, MultiGenerator):
+        if (
+            is_single
+            or not isinstance(figures, Iterable)
+            or len(figures := list(figures)) != len(operator.rows)
+        ):
+            raise ModelError(
+                f"{where}: give a probability for each of its {len(operator.rows)} rows"
+            )
+        rows = zip(operator.rows, figures, strict=True)
+        fields["rows"] = [{"values": row.values, "probability": chance} for row, chance in rows]
+    else:
+        fields["probabilities"] = figures
+    restated = validated(type(operator), fields, where)
+    if problems := restated.problems(worst):
+        raise ModelError(*(f"{where}: {problem}" for problem in problems))
+    return restated

@@ -1,0 +1,106 @@
+"""What the compiler needs from either kind of model.
+
+Inside, both use one convention: a variable's states are indexed from its first (premature or
+best) to its worst, the system's values run from 1 (best) to N, and level i is "value <= i".
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gomdd.chart.variation import state_index
+from gomdd.errors import ModelError, brief, nearest
+from gomdd.mdd import Circuit, Indices, Watch
+from gomdd.quantities.weights import Weights
+from operators import Cumulative
+
+
+class Variables:
+    """The independent variables, in order of declaration, with the user's numbers for states."""
+
+    def __init__(self, names: Sequence[str], states: Sequence[tuple[int, ...]], noun: str) -> None:
+        self.names, self.states, self.noun = names, states, noun
+        self.counts: Indices = np.fromiter(map(len, states), np.uint32, len(states))
+        self.rows: Indices = np.zeros(len(states) + 1, np.uint32)
+        """Where each variable starts in a table with a row a state, and then the total."""
+        np.cumsum(self.counts, out=self.rows[1:])
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return dict(zip(self.names, range(len(self)), strict=True))
+
+    @cached_property
+    def nominal(self) -> Indices:
+        """The index of each variable's best ordinary state: 1 if it can be premature, else 0."""
+        premature = [states[0] == 0 and len(states) > 1 for states in self.states]
+        return np.array(premature, dtype=np.uint32)
+
+    @cached_property
+    def owner(self) -> NDArray[np.intp]:
+        """The variable of each row."""
+        return np.repeat(np.arange(len(self)), self.counts)
+
+    def blocks(self) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp], int]]:
+        """For each kind of variable: their indices, a matrix of their rows, and their nominal."""
+        kinds = 2 * self.counts + self.nominal
+        for kind in np.unique(kinds).tolist():
+            members = np.flatnonzero(kinds == kind)
+            yield members, self.rows[members, None] + np.arange(kind // 2), kind % 2
+
+    def find(self, name: object) -> int:
+        if str(name) not in self.index:
+            raise ModelError(
+                f"{brief(name)} is no {self.noun} with states that this output depends on"
+                + nearest(name, self.names)
+            )
+        return self.index[str(name)]
+
+    def state_index(self, variable: int, state: object) -> int:
+        return state_index(f"{self.noun} {self.names[variable]!r}", self.states[variable], state)
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """A model written out as conditions on its variables."""
+
+    circuit: Circuit
+    output: Cumulative
+    own: Mapping[str, Cumulative]  # by variable name, over the user's numbers for states
+    signals: Mapping[str, Cumulative] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """One circuit over two-state variables that serves every level."""
+
+    circuit: Circuit
+    root: int
+    passing: Sequence[Indices]  # for each level from 0: how many of each variable's states pass it
+
+
+class Blueprint(Protocol):
+    @property
+    def variables(self) -> Variables: ...
+
+    @property
+    def worst(self) -> int: ...
+
+    def shape(self, watch: Watch) -> Shape | None: ...
+    def wiring(self, watch: Watch) -> Wiring: ...
+    def weights(self) -> Weights: ...
+    def label(self, name: str) -> str: ...
+
+    def flow_order(self) -> list[str]:
+        """The variables' names in the order that `order="flow"` stands for."""
+        ...
+
+    def placed(self, order: Sequence[str]) -> list[str]:
+        """The variables' names in a user's order, which may name more or fewer things."""
+        ...

@@ -1,0 +1,142 @@
+"""Walks a chart's signal flow, applying each operator's mapping rule."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gomdd.chart import Plant
+from gomdd.compiler.blueprint import Shape, Variables, Wiring
+from gomdd.errors import LimitError, ModelError
+from gomdd.mdd import Circuit, Watch
+from gomdd.quantities.weights import Weights
+from operators import Cumulative, Levelwise, Operator, TooManyCases
+from operators.base import MAX_CASES
+
+
+class ChartBlueprint:
+    """The part of a chart that lies upstream of `output` and of the signals and operators `also`."""
+
+    def __init__(self, plant: Plant, output: str, also: Sequence[str] = ()) -> None:
+        self.plant, self.output, self.worst = plant, output, plant.worst
+        self.operators = plant.upstream([output, *also])
+        states = {operator.id: operator.own_states(self.worst) for operator in self.operators}
+        self.events = plant.shared_events(states)
+        names = [name for name in plant.operators if states.get(name)]
+        for name in (*plant.forced, *(event.name for event in self.events)):
+            states[name] = plant.own_states(name)
+        names += [event.name for event in self.events]
+        self.variables = Variables(names, [states[name] for name in names], "operator")
+
+    def weights(self) -> Weights:
+        plant, variables = self.plant, self.variables
+        sources = map(plant.source_of, variables.names)
+        return Weights(
+            sources, variables.counts.tolist(), plant.parameters, plant.header.mission_time
+        )
+
+    def label(self, name: str) -> str:
+        return self.plant.label(name)
+
+    def flow_order(self) -> list[str]:
+        return self.placed([operator.id for operator in self.operators])
+
+    def placed(self, order: Sequence[str]) -> list[str]:
+        """A common-cause event that is not listed goes just before its first member."""
+        listed, found = set(order), []
+        for name in order:
+            self.plant.own_states(name)
+            found += [event for event in self._causes.get(name, ()) if event not in listed]
+            found += [name] if name in self.variables.index else []
+        return list(dict.fromkeys(found))
+
+    @cached_property
+    def _causes(self) -> dict[str, list[str]]:
+        causes = defaultdict(list)
+        for event in self.events:
+            for member in event.members:
+                if member not in self.plant.forced:
+                    causes[member].append(event.name)
+        return dict(causes)
+
+    def shape(self, watch: Watch) -> Shape | None:
+        variables = self.variables
+        kinds = set(map(type, self.operators))
+        if not all(issubclass(kind, Levelwise) for kind in kinds) or any(
+            len(states) == 1 or states[0] == 0 for states in set(variables.states)
+        ):
+            return None
+        circuit = Circuit(self.worst)
+        sound = dict(zip(variables.names, circuit.first_tests(len(variables)), strict=True))
+        for member, causes in self._causes.items():
+            if member in sound:
+                sound[member] = circuit.all([sound[name] for name in (member, *causes)])
+        signals: dict[str, int] = {}
+        operators: Sequence[Any] = self.operators
+        for operator in operators:
+            name, inputs = operator.id, operator.inputs
+            conditions = [signals[signal] for signal in inputs] if inputs else ()
+            signals[name] = operator.at_level(circuit, conditions, sound.get(name, 1), 0)
+        circuit.check(watch)
+        return Shape(circuit, signals[self.output], self._passing())
+
+    def _passing(self) -> Any:
+        # A state passes the levels from its own number on. A two-state operator's state 2 passes
+        # none, and so does a common cause's.
+        operators: Any = self.plant.operators
+        kinds: dict[tuple[int, ...], int] = {}
+        kind_of = [
+            kinds.setdefault(
+                states
+                if states != (1, 2) or name in operators and operators[name].is_graded()
+                else (1,),
+                len(kinds),
+            )
+            for name, states in zip(self.variables.names, self.variables.states, strict=True)
+        ]
+        by_kind = [[bisect_right(states, level) for states in kinds] for level in range(self.worst)]
+        return np.array(by_kind, dtype=np.uint32).take(kind_of, axis=1)
+
+    def wiring(self, watch: Watch) -> Wiring:
+        circuit, variables = Circuit(self.worst), self.variables
+        own = {}
+        for variable, (name, states) in enumerate(
+            zip(variables.names, variables.states, strict=True)
+        ):
+            tests = [circuit.test(variable, index) for index in range(len(states) - 1)]
+            own[name] = Cumulative(circuit, zip(states, [*tests, circuit.true], strict=True))
+        for member, causes in self._causes.items():
+            if member in own:
+                spared = circuit.all([own[name].at_most(1) for name in causes])
+                *working, failed = own[member].values
+                steps = [(s, circuit.all((own[member].at_most(s), spared))) for s in working]
+                own[member] = Cumulative(circuit, [*steps, (failed, circuit.true)])
+        stateless = Cumulative(circuit, [(1, circuit.true)])
+        signals: dict[str, Cumulative] = {}
+        for operator in self.operators:
+            circuit.check(watch)
+            inputs = [signals[signal] for signal in operator.inputs]
+            for output, signal in enumerate(operator.outputs()):
+                levels = _mapped(operator, circuit, inputs, own.get(operator.id, stateless), output)
+                signals[signal] = Cumulative(circuit, enumerate([*levels, circuit.true]))
+        return Wiring(circuit, signals[self.output], own, signals)
+
+
+def _mapped(
+    operator: Operator, circuit: Circuit, inputs: list[Cumulative], own: Cumulative, output: int
+) -> list[int]:
+    try:
+        levels = operator.mapping(circuit, inputs, own, output)
+    except TooManyCases:
+        raise LimitError(
+            f"operator {operator.id!r} has more than {MAX_CASES:,} combinations of inputs;"
+            " split it into operators with fewer inputs"
+        ) from None
+    except (ValueError, NotImplementedError) as error:
+        raise ModelError(f"operator {operator.id!r}: {error}") from error
+    if len(levels) != circuit.worst:
+        raise ModelError(f"operator {operator.id!r}: its mapping must give {circuit.worst} levels")
+    return levels

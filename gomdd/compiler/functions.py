@@ -1,0 +1,129 @@
+"""A structure function as the compiler sees it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Annotated
+
+from pydantic import Field
+
+from gomdd.compiler.blueprint import Variables, Wiring
+from gomdd.compiler.forms import Bench, Form
+from gomdd.errors import ModelError
+from gomdd.mdd import Circuit, Limits, Watch
+from gomdd.quantities.weights import Weights
+from operators import Cumulative
+from operators.fields import (
+    MAX_OWN_STATES,
+    Name,
+    Number,
+    Record,
+    Text,
+    Whole,
+    distribution_problems,
+)
+
+
+class Component(Record):
+    """A component with the states 0 (failed) and up. It gives `probabilities`, or just `states`."""
+
+    id: Name
+    label: Text = ""
+    states: Annotated[Whole, Field(ge=1, le=MAX_OWN_STATES)] | None = None
+    probabilities: Annotated[tuple[Number, ...], Field(max_length=MAX_OWN_STATES)] | None = None
+    forced: Whole | None = None
+
+    @property
+    def count(self) -> int:
+        return self.states or len(self.probabilities or ())
+
+    def problems(self) -> list[str]:
+        if self.probabilities is None:
+            found = [] if self.states else ["needs probabilities, or its number of states"]
+        elif self.states not in (None, len(self.probabilities)):
+            found = [f"has {len(self.probabilities)} probabilities for {self.states} states"]
+        else:
+            found = distribution_problems(self.probabilities)
+        if self.forced is not None and not 0 <= self.forced < self.count:
+            found.append(f"has no state {self.forced}; its states are 0 to {self.count - 1}")
+        return [f"component {self.id!r}: {problem}" for problem in found]
+
+
+class FunctionBlueprint:
+    """Higher is better here, so state s of m has the index m - 1 - s, and value = N - phi."""
+
+    def __init__(
+        self,
+        components: Sequence[Component],
+        form: Form,
+        limits: Limits,
+        worst: int | None = None,
+    ) -> None:
+        self.components, self.form = tuple(components), form
+        states = [
+            tuple(reversed(range(part.count))) if part.forced is None else (part.forced,)
+            for part in components
+        ]
+        self.variables = Variables([part.id for part in components], states, "component")
+        self._worst = worst
+        self._wiring: Wiring | None = None
+        if worst is None:
+            with limits.watch("reading the structure function") as watch:
+                self.wiring(watch)
+
+    @property
+    def worst(self) -> int:
+        assert self._worst is not None
+        return self._worst
+
+    def shape(self, watch: Watch) -> None:
+        return None
+
+    def wiring(self, watch: Watch) -> Wiring:
+        if self._wiring is not None:
+            wiring, self._wiring = self._wiring, None  # callers add gates, so each gets its own
+            return wiring
+        circuit, variables = Circuit(0), self.variables
+        own = {}
+        for variable, (name, states) in enumerate(
+            zip(variables.names, variables.states, strict=True)
+        ):
+            at_most = [circuit.test(variable, index) ^ 1 for index in range(len(states) - 1)]
+            own[name] = Cumulative(circuit, zip(states[::-1], [*at_most[::-1], 1], strict=True))
+
+        def can_happen(condition: int) -> bool:
+            (diagram,) = circuit.build([condition], variables.counts.tolist(), None, watch)[0]
+            return diagram.root != 0
+
+        counts = [part.count for part in self.components]
+        reached = self.form.wire(Bench(circuit, own, counts, watch, can_happen))
+        is_first = self._worst is None
+        if is_first:
+            self._worst = len(reached) + 1
+        # Forcing a component can put the highest states out of reach.
+        reached += [circuit.false] * (self.worst - 1 - len(reached))
+        wiring = Wiring(circuit, Cumulative(circuit, enumerate([*reached[::-1], 1], 1)), own)
+        self._wiring = wiring if is_first else None
+        return wiring
+
+    def weights(self) -> Weights:
+        sources = []
+        for part in self.components:
+            if part.forced is None and part.probabilities is None:
+                raise ModelError(
+                    f"component {part.id!r} has no probabilities, which this query needs"
+                )
+            sources.append((1.0,) if part.forced is not None else (part.probabilities or ())[::-1])
+        return Weights(sources, self.variables.counts.tolist(), {})
+
+    @cached_property
+    def _labels(self) -> dict[str, str]:
+        return {part.id: part.label for part in self.components}
+
+    def label(self, name: str) -> str:
+        return self._labels[name]
+
+    def flow_order(self) -> list[str]:
+        return list(self.variables.names)
+
+    def placed(self, order: Sequence[str]) -> list[str]:
+        return [self.variables.names[self.variables.find(name)] for name in order]

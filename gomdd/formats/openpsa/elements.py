@@ -1,0 +1,112 @@
+"""XML as elements that know their file and line, read without entities or external references."""
+
+import re
+import xml.sax
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from defusedxml import DefusedXmlException, sax
+
+from gomdd.errors import LimitError, ModelError
+from gomdd.formats.files import MAX_NESTING, decode, encode
+
+_DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
+_ANNOTATIONS = ("label", "attributes")
+
+
+@dataclass(eq=False)
+class Element:
+    tag: str
+    attributes: dict[str, str]
+    place: str
+    children: list["Element"] = field(default_factory=list)
+    text: str = ""
+
+    @property
+    def content(self) -> list["Element"]:
+        return [child for child in self.children if child.tag not in _ANNOTATIONS]
+
+    @property
+    def label(self) -> str:
+        return " ".join(" ".join(c.text for c in self.children if c.tag == "label").split())
+
+    def error(self, cause: str) -> ModelError:
+        return ModelError(f"{self.place}: {cause}")
+
+    def unsupported(self, where: str = "") -> ModelError:
+        name = f" {self.attributes['name']!r}" if "name" in self.attributes else ""
+        hint = "; give all the files together instead" if self.tag.endswith("include") else ""
+        return self.error(f"<{self.tag}>{name} is not supported{where}{hint}")
+
+    def need(self, attribute: str) -> str:
+        if not self.attributes.get(attribute):
+            raise self.error(f"<{self.tag}> has no {attribute}")
+        return self.attributes[attribute]
+
+    def whole(self, attribute: str) -> int:
+        if not re.fullmatch(r"\+?[0-9]{1,9}", text := self.need(attribute)):
+            raise self.error(f"{attribute} must be a whole number, not {text!r}")
+        return int(text)
+
+    def truth(self) -> bool:
+        if (text := self.need("value").lower()) not in ("true", "false", "1", "0"):
+            raise self.error(f"value must be true or false, not {text!r}")
+        return text in ("true", "1")
+
+    def only(self, what: str) -> "Element":
+        if len(content := self.content) != 1:
+            name = self.attributes.get("name", self.tag)
+            raise self.error(f"{name!r} needs one {what}, not {len(content)}")
+        return content[0]
+
+
+class _Builder(xml.sax.ContentHandler):
+    def __init__(self, file: str) -> None:
+        super().__init__()
+        self.file, self.open = file, [Element("", {}, "")]
+        self.locator: Any = None
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}line {self.locator.getLineNumber()}"
+
+    def setDocumentLocator(self, locator: Any) -> None:
+        self.locator = locator
+
+    def startElement(self, name: str, attrs: Any) -> None:
+        if len(self.open) > MAX_NESTING:
+            raise LimitError(f"{self.place}: the file is nested more than {MAX_NESTING} deep")
+        attributes = {key.lower(): value.strip() for key, value in attrs.items()}
+        element = Element(name.rpartition(":")[2].lower(), attributes, self.place)
+        self.open[-1].children.append(element)
+        self.open.append(element)
+
+    def endElement(self, name: str) -> None:
+        self.open.pop()
+
+    def characters(self, content: str) -> None:
+        if self.open[-1].tag == "label":
+            self.open[-1].text += content
+        elif content.strip() and not any(element.tag in _ANNOTATIONS for element in self.open):
+            raise ModelError(f"{self.place}: unexpected text {content.strip()[:40]!r}")
+
+
+def parse(data: bytes, path: Path, encoding: str | None, name_file: bool) -> Element:
+    """Tags come back in lower case."""
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", data)
+    text = decode(data, path, encoding, declared[1].decode() if declared else None)
+    if declaration := _DECLARATION.match(text):  # its encoding no longer holds
+        text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
+    builder = _Builder(f"{path}, " if name_file else "")
+    try:
+        sax.parseString(encode(text), builder)
+    except DefusedXmlException:
+        raise ModelError(f"{builder.place}: entities and external references are refused") from None
+    except xml.sax.SAXParseException as error:
+        place = f"{builder.file}line {error.getLineNumber()}"
+        raise ModelError(f"{place}: not valid XML: {error.getMessage()}") from None
+    root = builder.open[0].children[0]
+    if root.tag != "opsa-mef":
+        raise root.error(f"expected an Open-PSA file, which begins <opsa-mef>, not <{root.tag}>")
+    return root

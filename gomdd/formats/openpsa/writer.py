@@ -1,0 +1,139 @@
+"""One level of a chart as a fault tree whose top event is "the level is not met".
+
+Basic events are independent and two-state. So an operator that is tested at several thresholds
+becomes a chain of events, each "worse than this threshold, given worse than the one before".
+"""
+
+import copy
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from gomdd.chart import Plant
+from gomdd.compiler import ChartBlueprint
+from gomdd.errors import note
+from gomdd.formats.openpsa.formulas import Formulas, Namer, given, total
+from gomdd.formats.openpsa.reader import DEFAULT_MISSION_TIME
+from gomdd.mdd import Limits
+
+
+def _definition(parent: Element, tag: str, name: str, label: str) -> Element:
+    return _labelled(SubElement(parent, tag, name=name), label)
+
+
+def _labelled(element: Element, label: str) -> Element:
+    if text := " ".join(re.sub("[\x00-\x1f\ufffe\uffff]", " ", label).split()):
+        SubElement(element, "label").text = text
+    return element
+
+
+def _negated_if(negate: int, formula: Element) -> Element:
+    if not negate:
+        return formula
+    negation = Element("not")
+    negation.append(formula)
+    return negation
+
+
+class _Tree:
+    def __init__(self, plant: Plant, outputs: Sequence[str], level: int) -> None:
+        signals = [plant.signal(name) for name in outputs]
+        blueprint = ChartBlueprint(plant, signals[0], signals[1:])
+        with Limits.of().watch("writing the fault tree") as watch:
+            wiring = blueprint.wiring(watch)
+        self.plant, self.variables, self.formulas = plant, blueprint.variables, Formulas(plant)
+        self.records = wiring.circuit.records()
+        self.namer = Namer([*self.variables.names, *outputs, *wiring.signals])
+        self.tree = Element("define-fault-tree", name=Namer()(plant.header.name or "chart"))
+        self.data = Element("model-data")
+        self.signal_of = {s.at_most(level): name for name, s in reversed(wiring.signals.items())}
+        self.failed: dict[int, Element] = {}  # by gate: a reference to "its condition is false"
+        roots = [wiring.signals[signal].at_most(level) for signal in signals]
+        needed = {root >> 1 for root in roots}
+        for gate in range(len(self.records) - 1, 0, -1):
+            if gate in needed and self.records[gate][0] >= 0:
+                needed.update(condition >> 1 for condition in self.records[gate][2:])
+        self._add_events(sorted(gate for gate in needed if gate and self.records[gate][0] < 0))
+        tops = [self._gate(name, signal) for name, signal in zip(outputs, signals, strict=True)]
+        inner = {
+            c >> 1
+            for gate in needed
+            if gate and self.records[gate][0] >= 0
+            for c in self.records[gate][2:]
+        }
+        for gate in sorted(inner.difference(self.failed)):
+            signal = self.signal_of.get(2 * gate)
+            element = self._gate(signal or f"gate-{gate}", signal)
+            element.append(self._formula(2 * gate))
+            self.failed[gate] = Element("gate", name=element.attrib["name"])
+        for top, root in zip(tops, roots, strict=True):
+            top.append(self._formula(root))
+
+    def _gate(self, name: str, signal: str | None = None) -> Element:
+        label = self.plant.label(self.plant.producers[signal]) if signal else ""
+        return _definition(self.tree, "define-gate", self.namer(name), label)
+
+    def _add_events(self, tests: Sequence[int]) -> None:
+        thresholds = defaultdict(list)
+        for gate in tests:
+            _, variable, threshold = self.records[gate]
+            thresholds[variable].append((threshold, gate))
+        for variable, cuts in thresholds.items():
+            name, states = self.variables.names[variable], self.variables.states[variable]
+            weights, before = self.formulas.weights(name), None
+            for threshold, gate in sorted(cuts):
+                worse = total(weights[threshold + 1 :])
+                event = self.namer(name if len(cuts) == 1 else f"{name}-beyond-{states[threshold]}")
+                definition = _definition(
+                    self.data, "define-basic-event", event, self.plant.label(name)
+                )
+                definition.append(
+                    self.formulas.element(given(worse, before[0]) if before else worse)
+                )
+                reference = Element("basic-event", name=event)
+                if before:
+                    both = self._gate(f"{name}-worse-than-{states[threshold]}")
+                    SubElement(both, "and").extend([copy.copy(before[1]), reference])
+                    reference = Element("gate", name=both.attrib["name"])
+                self.failed[gate], before = reference, (worse, reference)
+
+    def _argument(self, condition: int) -> Element:
+        return _negated_if(condition & 1, copy.copy(self.failed[condition >> 1]))
+
+    def _formula(self, condition: int) -> Element:
+        """The event that a condition is false."""
+        if condition < 2:
+            house = _definition(self.data, "define-house-event", self.namer("constant"), "")
+            SubElement(house, "constant", value=str(condition == 0).lower())
+            return Element("house-event", name=house.attrib["name"])
+        need, _, *parts = self.records[condition >> 1]
+        if need < 0:
+            return self._argument(condition)
+        if need in (1, len(parts)):
+            formula = Element("and" if need == 1 else "or")
+            parts = list(dict.fromkeys(parts))
+        else:
+            formula = Element("atleast", min=str(len(parts) - need + 1))
+        seen = set()
+        for part in parts:
+            argument = self._argument(part)
+            if part in seen:  # the format forbids listing an argument twice
+                again = self._gate(f"again-{len(self.tree)}")
+                again.append(argument)
+                argument = Element("gate", name=again.attrib["name"])
+            formula.append(argument)
+            seen.add(part)
+        return _negated_if(condition & 1, formula[0] if len(parts) == 1 else formula)
+
+
+def write(plant: Plant, outputs: Sequence[str], level: int) -> str:
+    written = _Tree(plant, outputs, level)
+    written.data.extend(written.formulas.parameters())
+    time = plant.header.mission_time
+    if written.formulas.uses_time and time not in (None, DEFAULT_MISSION_TIME):
+        note(f"Open-PSA files hold no mission time; give {time:g} to the tool that reads this one")
+    root = _labelled(Element("opsa-mef"), plant.header.name)
+    root.extend([written.tree, written.data])
+    indent(root)
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"

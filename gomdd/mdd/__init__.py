@@ -1,0 +1,24 @@
+"""The diagram kernel and its Python face. Nothing here knows of reliability."""
+
+from _gomdd_kernel import Diagram
+from gomdd.mdd.circuit import Circuit, Statistics
+from gomdd.mdd.diagrams import Floats, Indices, Nodes, probability, sensitivity
+from gomdd.mdd.families import Departures, Family
+from gomdd.mdd.limits import Limits, Watch
+from gomdd.mdd.workspace import Workspace
+
+__all__ = [
+    "Circuit",
+    "Departures",
+    "Diagram",
+    "Family",
+    "Floats",
+    "Indices",
+    "Limits",
+    "Nodes",
+    "Statistics",
+    "Watch",
+    "Workspace",
+    "probability",
+    "sensitivity",
+]

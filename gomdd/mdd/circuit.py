@@ -1,0 +1,95 @@
+"""Conditions on many-state variables, collected so that one call turns them into diagrams."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import _gomdd_kernel as kernel
+from gomdd.mdd.limits import Watch
+
+_BYTES_PER_WORD = 120  # a list slot, its int, and its share of the table of known gates
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """What compiling did. The same model gives the same figures on every run."""
+
+    variables: int
+    gates: int
+    """After simplification."""
+    modules: int
+    """Independent parts that were solved alone."""
+    orders_tried: int
+    """Summed over the modules."""
+    steps: int
+    """Of diagram building, including those spent on orders that lost."""
+    nodes: int
+    """In the diagrams kept. One shape that serves every level counts once."""
+
+
+class Circuit:
+    """A growing list of threshold gates. A condition is twice a gate's index, plus 1 if negated."""
+
+    false = 0
+    true = 1
+
+    def __init__(self, worst: int) -> None:
+        self.worst = worst
+        self.code: list[int] = []  # the records that kernel/circuit.hpp decodes
+        self._next = 2
+        self._known: dict[tuple[int, ...], int] = {}
+
+    def test(self, variable: int, threshold: int) -> int:
+        """The variable's state, counted from 0, is at most `threshold`."""
+        return self._record((-1, variable, threshold))
+
+    def first_tests(self, variables: int) -> range:
+        """`test(v, 0)` for every variable."""
+        records = [-1, 0, 0] * variables
+        records[1::3] = range(variables)
+        self.code += records
+        self._next += 2 * variables
+        return range(self._next - 2 * variables, self._next, 2)
+
+    def negate(self, condition: int) -> int:
+        return condition ^ 1
+
+    def all(self, conditions: Sequence[int]) -> int:
+        return self.at_least(len(conditions), conditions)
+
+    def any(self, conditions: Sequence[int]) -> int:
+        return self.at_least(1, conditions)
+
+    def at_least(self, count: int, conditions: Sequence[int]) -> int:
+        if 0 in conditions or 1 in conditions:
+            count -= conditions.count(1)
+            conditions = [condition for condition in conditions if condition > 1]
+        if not 0 < count <= len(conditions):
+            return int(count <= 0)
+        if len(conditions) == 1:
+            return conditions[0]
+        return self._record((count, len(conditions), *conditions))
+
+    def _record(self, record: tuple[int, ...]) -> int:
+        condition = self._known.setdefault(record, self._next)
+        if condition == self._next:
+            self._next += 2
+            self.code += record
+        return condition
+
+    def records(self) -> list[tuple[int, ...]]:
+        """By gate index: (count, n, *conditions) for a gate, (-1, variable, threshold) for a test."""
+        return [(), *self._known]
+
+    def check(self, watch: Watch) -> None:
+        watch.require(len(self.code) * _BYTES_PER_WORD)
+        watch.poll()
+
+    def build(
+        self, roots: Sequence[int], states: Sequence[int], order: Sequence[int] | None, watch: Watch
+    ) -> tuple[list[kernel.Diagram], list[int], Statistics]:
+        """A diagram for each root, and the order of all the variables, chosen here if None."""
+        diagrams, used, counts = kernel.compile(self.code, roots, states, order, watch.kernel)
+        if len(used) < len(states):
+            used += sorted(set(range(len(states))).difference(used))
+        nodes = sum(diagram.size for diagram in diagrams)
+        return diagrams, used, Statistics(len(states), *counts, nodes)

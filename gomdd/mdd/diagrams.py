@@ -1,0 +1,70 @@
+"""Numbers and nodes from finished diagrams. Weights come as a table with a row for each state."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _gomdd_kernel import Diagram
+from gomdd.mdd.limits import Watch
+
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.uint32]
+
+_VISITS_PER_TASK = 20_000_000  # node evaluations; about 20 ms, so a stop is never long in coming
+_BYTES_PER_NODE = 128  # of a pass over eight columns
+
+
+def probability(diagram: Diagram, table: Floats, watch: Watch, threaded: bool = True) -> Floats:
+    """Two rows, P(true) and P(false), with an entry for each column of the table."""
+
+    def evaluate(columns: Floats) -> Floats:
+        out = np.empty((2, columns.shape[1]))
+        diagram.probability(np.ascontiguousarray(columns), out, watch.kernel)
+        return out
+
+    width = 8 * max(1, _VISITS_PER_TASK // (8 * (diagram.size + 1)))
+    affordable = watch.limits.memory // (2 * _BYTES_PER_NODE * (diagram.size + 1))
+    threads = min(os.cpu_count() or 1, affordable)
+    if not threaded or threads < 2 or table.shape[1] <= width:
+        return evaluate(table)
+    blocks = [table[:, start : start + width] for start in range(0, table.shape[1], width)]
+    with ThreadPoolExecutor(threads) as pool:
+        results = []
+        for result in pool.map(evaluate, blocks):
+            results.append(result)
+            watch.poll(len(results) / len(blocks))
+    return np.hstack(results)
+
+
+def sensitivity(diagram: Diagram, weights: Floats, watch: Watch) -> Floats:
+    """Three rows by state: P(true | it), P(false | it), and the fall in P(true) to the next."""
+    out = np.empty((3, len(weights)))
+    diagram.sensitivity(weights, out, watch.kernel)
+    return out
+
+
+class Nodes:
+    """Reads a diagram without modules. Edges 0 and 1 are false and true."""
+
+    def __init__(self, diagram: Diagram) -> None:
+        arrays = (memoryview(raw).cast("I") for raw in diagram.arrays()[:5])
+        self._slot, self._first_arc, self._arcs, self._slots, self._spans = arrays
+        self.root = diagram.root
+
+    def position(self, edge: int) -> int:
+        """The place in the order of the variable that an edge tests; terminals come last."""
+        return self._slot[edge >> 1]
+
+    def variable(self, edge: int) -> int:
+        return self._slots[4 * self._slot[edge >> 1]]
+
+    def children(self, edge: int) -> list[int]:
+        """Where each state of the tested variable leads."""
+        found: list[int] = []
+        for arc in range(self._first_arc[edge >> 1], self._first_arc[(edge >> 1) + 1]):
+            end = self._spans[3 * self._arcs[2 * arc + 1] + 2]
+            found += [self._arcs[2 * arc] ^ (edge & 1)] * (end - len(found))
+        return found

@@ -1,0 +1,166 @@
+// From a circuit to one finished diagram for each of its roots.
+#pragma once
+#include <optional>
+
+#include "diagram.hpp"
+#include "race.hpp"
+#include "simplify.hpp"
+
+namespace gomdd {
+
+struct Compiled {
+    std::vector<Diagram> diagrams;
+    Order order;  // of the variables that the circuit tests, with modules kept together
+    Statistics statistics;
+};
+
+class Compiler {
+public:
+    Compiler(std::vector<u32> states, Guard& guard)
+        : states_(std::move(states)), rows_(first_rows(states_)), guard_(guard) {
+        if (states_.size() >= MAX_POSITIONS) throw MemoryFull{};
+    }
+
+    Compiled run(Circuit circuit, const std::optional<Order>& order) {
+        circuit_ = order ? coalesce(circuit, guard_) : simplify(std::move(circuit), guard_);
+        negated_ = circuit_.negated_variables();
+        result_.statistics.gates = circuit_.gates.size() - 1;
+        if (order) build_whole(*order);
+        else build_modules();
+        for (size_t root = 0; root < circuit_.roots.size(); ++root) result_.diagrams.push_back(freeze(root));
+        list_order();
+        return std::move(result_);
+    }
+
+private:
+    struct Input {
+        u32 variable, module;  // one of them is NONE
+    };
+    struct Module {
+        std::vector<Input> inputs;  // from the top of its order down
+        Piece piece;
+    };
+
+    void build_whole(const Order& order) {
+        Module whole{{}, Race(circuit_, guard_, result_.statistics).run(order)};
+        for (u32 variable : order) whole.inputs.push_back({variable, NONE});
+        keep(std::move(whole));
+    }
+
+    void build_modules() {
+        const std::vector<bool> is_module = find_modules(circuit_);
+        module_of_.assign(circuit_.gates.size(), NONE);
+        local_gate_.assign(circuit_.gates.size(), 0);
+        local_variable_.assign(circuit_.variables, NONE);
+        for (u32 index = 1; index < circuit_.gates.size(); ++index) {
+            if (!is_module[index] || circuit_.gates[index].is_leaf()) continue;
+            build_module({index << 1});
+            module_of_[index] = u32(modules_.size() - 1);
+        }
+        result_.statistics.modules = modules_.size();
+        build_module(circuit_.roots);
+    }
+
+    // Copies the gates below `roots` down to the modules already built, and races that circuit.
+    // A gate or variable belongs to one module only, so the local numbers are never reset.
+    void build_module(const std::vector<Wire>& roots) {
+        guard_.step();
+        Circuit local;
+        std::vector<u32> leaves;
+        auto add = [&](u32 index, Gate gate) {
+            local_gate_[index] = u32(local.gates.size());
+            local.gates.push_back(std::move(gate));
+        };
+        // A module that turned out constant is folded in, so that finished diagrams are reduced.
+        auto constant = [&](u32 index) {
+            const Edge root = module_of_[index] == NONE ? NONE : modules_[module_of_[index]].piece.roots[0];
+            return root <= ALWAYS ? root : NONE;
+        };
+        auto wire = [&](Wire old) {
+            return (constant(old >> 1) == NONE ? local_gate_[old >> 1] << 1 : constant(old >> 1)) ^ (old & 1);
+        };
+        for (Wire root : roots) {
+            walk(root >> 1, [&](u32 index) -> auto& { return circuit_.gates[index].args; },
+                 [&](u32 index) {
+                     if (index == 0 || local_gate_[index] || constant(index) != NONE) return false;
+                     if (!circuit_.gates[index].is_leaf() && module_of_[index] == NONE) return true;
+                     leaves.push_back(index);
+                     add(index, {0, {}, 0, circuit_.gates[index].threshold});
+                     return false;
+                 },
+                 [&](u32 index) {
+                     Gate gate = circuit_.gates[index];
+                     for (Wire& arg : gate.args) arg = wire(arg);
+                     add(index, std::move(gate));
+                 });
+            local.roots.push_back(wire(root));
+        }
+        std::sort(leaves.begin(), leaves.end());  // numbers the inputs along the flow
+        std::vector<Input> inputs;
+        for (u32 index : leaves) {
+            const u32 variable = circuit_.gates[index].variable;
+            u32 number = variable == NONE ? NONE : local_variable_[variable];
+            if (number == NONE) {
+                number = u32(inputs.size());
+                inputs.push_back({variable, module_of_[index]});
+                if (variable != NONE) local_variable_[variable] = number;
+            }
+            local.gates[local_gate_[index]].variable = number;
+        }
+        if (roots.size() == 1) local_gate_[roots[0] >> 1] = 0;  // its readers see it as a leaf
+        local.variables = u32(inputs.size());
+        Module module{{}, Race(local, guard_, result_.statistics).run()};
+        for (u32 number : module.piece.order) module.inputs.push_back(inputs[number]);
+        keep(std::move(module));
+    }
+
+    void keep(Module module) {
+        guard_.memory_used += module.piece.nodes.size() * sizeof(Node);
+        modules_.push_back(std::move(module));
+    }
+
+    Diagram freeze(size_t root) {
+        Freezer freezer(guard_);
+        // Nothing reads a module that turned out constant, and so nothing reads those inside it.
+        std::vector<u32> part(modules_.size(), NONE);
+        part.back() = 0;
+        for (size_t index = modules_.size(); index-- > 0;)
+            for (const Input& input : modules_[index].inputs)
+                if (part[index] != NONE && input.module != NONE) part[input.module] = 0;
+        for (size_t index = 0; index < modules_.size(); ++index) {
+            if (part[index] == NONE) continue;
+            guard_.step();
+            const Module& module = modules_[index];
+            part[index] = u32(freezer.diagram.parts.size());
+            for (const Input& input : module.inputs) {
+                const u32 variable = input.variable;
+                if (variable == NONE) freezer.attach(part[input.module], freezer.add_slot({NONE, 2, NONE, 0}));
+                else freezer.add_slot({variable, states_[variable], rows_[variable], negated_[variable]});
+            }
+            freezer.add_part(module.piece.nodes.data(), module.piece.roots[&module == &modules_.back() ? root : 0]);
+        }
+        freezer.diagram.rows = rows_.back();
+        guard_.memory_used += freezer.diagram.graph->bytes();
+        return std::move(freezer.diagram);
+    }
+
+    void list_order() {
+        std::vector<Input> pending{{NONE, u32(modules_.size() - 1)}};
+        while (!pending.empty()) {
+            const Input input = pending.back();
+            pending.pop_back();
+            if (input.variable != NONE) result_.order.push_back(input.variable);
+            else pending.insert(pending.end(), modules_[input.module].inputs.rbegin(), modules_[input.module].inputs.rend());
+        }
+    }
+
+    std::vector<u32> states_, rows_;
+    Guard& guard_;
+    Circuit circuit_;
+    std::vector<std::uint8_t> negated_;
+    std::vector<u32> module_of_, local_gate_, local_variable_;
+    std::vector<Module> modules_;
+    Compiled result_;
+};
+
+}  // namespace gomdd

@@ -1,0 +1,134 @@
+// Chooses a variable order by building under several at once.
+//
+// Every decision rests on counted work and memory, never on time or on which thread ran first.
+#pragma once
+#include <atomic>
+#include <chrono>
+#include <future>
+#include <memory>
+
+#include "builder.hpp"
+
+namespace gomdd {
+
+struct Statistics {
+    u64 gates = 0, modules = 0, orders_tried = 0, steps = 0;
+};
+
+class Race {
+public:
+    Race(const Circuit& circuit, Guard& guard, Statistics& statistics)
+        : circuit_(circuit), guard_(guard), statistics_(statistics) {}
+
+    Piece run(Order order) {
+        enter(std::move(order));
+        advance_alone(UNLIMITED);
+        return finish();
+    }
+
+    Piece run() {
+        const Orderings orderings(circuit_);
+        enter(orderings.get(0));
+        // Most modules are easy, and a second order would cost more than it could save.
+        u64 budget = effortless_work();
+        advance_alone(budget);
+        if (runners_[0]->finished()) return finish();
+        for (u32 index = 1; index < Orderings::COUNT; ++index) {
+            guard_.pulse();
+            enter(orderings.get(index));
+        }
+        for (;; budget += budget / 2) {
+            const bool out_of_memory = advance_together(budget);
+            std::stable_sort(runners_.begin(), runners_.end(), [](const auto& a, const auto& b) {
+                if (a->finished() != b->finished()) return a->finished();
+                return a->progress != b->progress ? a->progress > b->progress : a->guard.work < b->guard.work;
+            });
+            if (runners_[0]->finished()) return finish();
+            if (out_of_memory && runners_.size() == 1) throw MemoryFull{};
+            if (out_of_memory || runners_.size() > 2) retire_last();
+        }
+    }
+
+private:
+    struct Cancelled {};
+
+    u64 effortless_work() const {
+        u64 work = 20000;
+        for (const Gate& gate : circuit_.gates)
+            work += 8 * gate.args.size() + u64(gate.need) * (gate.args.size() - gate.need + 1);
+        return work;
+    }
+
+    void enter(Order order) {
+        for (const auto& runner : runners_)
+            if (runner->order == order) return;
+        runners_.push_back(std::make_unique<Builder>(circuit_, std::move(order)));
+        ++statistics_.orders_tried;
+    }
+
+    void retire_last() {
+        statistics_.steps += runners_.back()->guard.work;
+        runners_.pop_back();
+    }
+
+    Piece finish() {
+        while (runners_.size() > 1) retire_last();
+        advance_alone(UNLIMITED);
+        statistics_.steps += runners_[0]->guard.work;
+        return runners_[0]->finish();
+    }
+
+    u64 free_memory() const { return guard_.memory_limit - std::min(guard_.memory_limit, guard_.memory_used); }
+
+    void advance_alone(u64 budget) {
+        Guard& guard = runners_[0]->guard;
+        guard.memory_limit = free_memory();
+        guard.work_limit = budget;
+        guard.poll = guard_.poll;
+        try {
+            runners_[0]->run();
+        } catch (const Paused&) {
+        }
+    }
+
+    // Runs each order up to `budget` steps. Returns whether one filled its share of the memory.
+    bool advance_together(u64 budget) {
+        std::atomic<size_t> next{0};
+        std::atomic<bool> cancelled{false}, out_of_memory{false};
+        auto work = [&] {
+            for (size_t index; (index = next++) < runners_.size();) {
+                Builder& runner = *runners_[index];
+                runner.guard.memory_limit = free_memory() / runners_.size();
+                runner.guard.work_limit = budget;
+                runner.guard.poll = [&] { if (cancelled) throw Cancelled{}; };
+                try {
+                    runner.run();
+                } catch (const Paused&) {
+                } catch (const MemoryFull&) {
+                    out_of_memory = true;
+                }
+            }
+        };
+        std::vector<std::future<void>> workers;
+        const size_t threads = std::clamp<size_t>(std::thread::hardware_concurrency(), 1, runners_.size());
+        try {
+            while (workers.size() < threads) workers.push_back(std::async(std::launch::async, work));
+            for (auto& worker : workers) {
+                do guard_.pulse();
+                while (worker.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready);
+                worker.get();
+            }
+        } catch (...) {
+            cancelled = true;
+            throw;
+        }
+        return out_of_memory;
+    }
+
+    const Circuit& circuit_;
+    Guard& guard_;
+    Statistics& statistics_;
+    std::vector<std::unique_ptr<Builder>> runners_;
+};
+
+}  // namespace gomdd

@@ -1,0 +1,166 @@
+"""Failure laws. Each gives P(working) and P(failed), both with all their digits, over arrays."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Pair: TypeAlias = tuple[Floats, Floats]
+
+_TAYLOR_TERMS = 18  # beyond the longest path; enough for a norm of 1/2
+
+
+def start_failed(pair: Pair, initial: Floats) -> Pair:
+    working, failed = pair
+    return (1 - initial) * working, initial + (1 - initial) * failed
+
+
+def hazard(total: Floats) -> Pair:
+    return np.exp(-total), -np.expm1(-total)
+
+
+def weibull(scale: Floats, shape: Floats, time: Floats) -> Pair:
+    return hazard((np.maximum(time, 0) / scale) ** shape)
+
+
+def repairable(initial: Floats, rate: Floats, repair_rate: Floats, time: Floats) -> Pair:
+    both = rate + repair_rate
+    remembered, settled = hazard(both * time)
+    settled = settled / np.where(both > 0, both, 1)
+    return (
+        (1 - initial) * remembered + repair_rate * settled,
+        initial * remembered + rate * settled,
+    )
+
+
+def _tests_done(interval: Floats, first: Floats, time: Floats) -> Pair:
+    """How many whole intervals have passed since the first test, and the time since the last."""
+    periods = (time - first) / interval
+    # At a test the unit is as new, also where rounding puts the instant a hair earlier.
+    whole = np.floor(np.maximum(periods, 0) * (1 + 4e-16))
+    return whole, np.maximum(time - first - whole * interval, 0)
+
+
+def tested(initial: Floats, rate: Floats, interval: Floats, first: Floats, time: Floats) -> Pair:
+    """Tests find every failure, and repair takes no time."""
+    before = time < first
+    age = np.where(before, time, _tests_done(interval, first, time)[1])
+    return start_failed(hazard(rate * age), np.where(before, initial, 0))
+
+
+def transitions(rates: Floats, time: Floats) -> Floats:
+    """exp(Q t) for a stack of matrices of rates between states, with zeros on their diagonals.
+
+    Uniformisation and squaring add only non-negative terms. A general matrix exponential does
+    not, and loses the digits of an entry of 1e-20.
+    """
+    size = rates.shape[-1]
+    flow = rates * time[..., None, None]
+    leaving = flow.sum(axis=-1)
+    fastest = leaving.max(axis=-1, keepdims=True)
+    halvings = np.maximum(np.frexp(fastest)[1] + 1, 0)[..., None]
+    step = np.ldexp(flow + np.eye(size) * (fastest - leaving)[..., None], -halvings)
+    term = total = np.broadcast_to(np.eye(size), step.shape)
+    for order in range(1, size + _TAYLOR_TERMS):
+        term = term @ step / order
+        total = total + term
+    for done in range(int(halvings.max(initial=0))):
+        total = total / total.sum(axis=-1, keepdims=True)
+        total = np.where(done < halvings, total @ total, total)
+    return np.asarray(total / total.sum(axis=-1, keepdims=True))
+
+
+def stationary(rates: Floats) -> Floats | None:
+    """The long-run distribution, by the subtraction-free method of Grassmann, Taksar and Heyman.
+
+    None if some state can never return to the first.
+    """
+    rates = rates.copy()
+    size = len(rates)
+    for last in range(size - 1, 0, -1):
+        back = rates[last, :last].sum()
+        if back == 0:
+            return None
+        rates[:last, last] /= back
+        rates[:last, :last] += np.outer(rates[:last, last], rates[last, :last])
+    weights = np.ones(size)
+    for state in range(1, size):
+        weights[state] = weights[:state] @ rates[:state, state]
+    return np.asarray(weights / weights.sum())
+
+
+def _matrix(rows: list[list[Floats | float]]) -> Floats:
+    entries = np.broadcast_arrays(*(entry for row in rows for entry in row))
+    stacked = np.stack(entries, axis=-1).astype(float)
+    return stacked.reshape((*stacked.shape[:-1], len(rows), len(rows[0])))
+
+
+def tested_in_full(initial: Floats, *arguments: Floats) -> Pair:
+    """The Open-PSA periodic test with 11 arguments: a chain over working, failed and in repair.
+
+    A test may break a working unit as it starts. As it ends, it finds a failure with the
+    probability `coverage`. A restart, after a test or a repair, fails with `bad_restart`.
+    """
+    (
+        rate,
+        test_rate,
+        repair,
+        interval,
+        first,
+        breaks,
+        length,
+        usable,
+        coverage,
+        bad_restart,
+        time,
+    ) = arguments
+    good, bad = repair * (1 - bad_restart), repair * bad_restart
+    running = _matrix([[0, rate, 0], [0, 0, 0], [good, bad, 0]])
+    # During a test, states 3 and 4 are working and failed under test. A unit in repair skips it.
+    testing = _matrix(
+        [
+            [0, rate, 0, 0, 0],
+            [0, 0, 0, 0, 0],
+            [good, bad, 0, 0, 0],
+            [0, 0, 0, 0, test_rate],
+            [0, 0, 0, 0, 0],
+        ]
+    )
+    begin = _matrix([[0, 0, 0, 1 - breaks, breaks], [0, 0, 0, 0, 1], [0, 0, 1, 0, 0]])
+    end = _matrix(
+        [
+            [1, 0, 0],
+            [0, 1, 0],
+            [0, 0, 1],
+            [1 - bad_restart, bad_restart, 0],
+            [0, 1 - coverage, coverage],
+        ]
+    )
+    whole_test = begin @ transitions(testing, length) @ end
+    period = whole_test @ transitions(running, np.maximum(interval - length, 0))
+    periods, since = _tests_done(interval, first, time)
+    untested = start_failed(hazard(rate * np.minimum(time, first)), initial)
+    state = _matrix([[*untested, 0]])
+    while periods.any():
+        state = np.where((periods % 2 == 1)[..., None, None], state @ period, state)
+        period, periods = period @ period, periods // 2
+    during = (state @ begin @ transitions(testing, np.minimum(since, length)))[..., 0, :]
+    after = (state @ whole_test @ transitions(running, np.maximum(since - length, 0)))[..., 0, :]
+    shown = np.where(usable != 0, during[..., 3], 0)
+    hidden = np.where(usable != 0, 0, during[..., 3])
+    working = np.where(since < length, during[..., 0] + shown, after[..., 0])
+    failed = np.where(
+        since < length, during[..., [1, 2, 4]].sum(axis=-1) + hidden, after[..., 1:].sum(axis=-1)
+    )
+    return np.where(time < first, untested[0], working), np.where(time < first, untested[1], failed)
+
+
+def tested_and_repaired(
+    initial: Floats, rate: Floats, repair: Floats, interval: Floats, first: Floats, time: Floats
+) -> Pair:
+    """Instant and perfect tests, after which repair takes time."""
+    zero, one = np.zeros(()), np.ones(())
+    return tested_in_full(
+        initial, rate, rate, repair, interval, first, zero, zero, one, one, zero, time
+    )

@@ -1,0 +1,1 @@
+"""What users ask questions of. These classes are thin over `gomdd.analysis`."""

@@ -1,0 +1,129 @@
+"""The ways from a model to answers."""
+
+from collections.abc import Iterable
+from typing import overload
+
+from numpy.typing import ArrayLike
+
+from gomdd.analysis.numbering import one_or_many
+from gomdd.analysis.probability import JointDistribution, check_joint_size, over_times, plain
+from gomdd.chart import Chart, Plant
+from gomdd.chart.document import collector_paused
+from gomdd.compiler import ChartBlueprint, Levels
+from gomdd.compiler.levels import ADVICE, Order
+from gomdd.errors import ModelError, brief, naming
+from gomdd.mdd import Floats, Limits, probability
+from gomdd.systems.function import StructureFunction
+from gomdd.systems.system import System
+
+import numpy as np
+
+
+def plant_of(chart: Chart) -> Plant:
+    if not isinstance(chart, Chart):
+        raise ModelError(f"expected a Chart, such as gomdd.load gives, not {brief(chart)}")
+    return chart._plant()
+
+
+def chosen_output(plant: Plant, output: str | int | None) -> str:
+    if output is not None:
+        return str(output)
+    if len(plant.outputs) > 1:
+        raise ModelError(
+            f"the chart has the outputs {brief(plant.outputs)}; choose one with output="
+        )
+    return plant.outputs[0]
+
+
+@overload
+def compile(
+    model: Chart,
+    output: str | int | None = None,
+    *,
+    order: Order = "auto",
+    memory_limit: float | str | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> System: ...
+@overload
+def compile(
+    model: StructureFunction,
+    output: None = None,
+    *,
+    order: Order = "auto",
+    memory_limit: float | str | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> StructureFunction: ...
+def compile(
+    model: Chart | StructureFunction,
+    output: str | int | None = None,
+    *,
+    order: Order = "auto",
+    memory_limit: float | str | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> System | StructureFunction:
+    """Build the diagrams of one signal of a chart, by default its only output.
+
+    `order` is "auto", "flow" or a list of ids. The limits hold for this call and for each later
+    query: `memory_limit` in bytes or as "2GB" (by default 4 GB, or half of a smaller machine), and
+    `time_limit` in seconds. `progress` forces the progress line on or off.
+
+    A structure function compiles itself when first asked; pass it here to set its order or limits.
+    """
+    limits = Limits.of(memory_limit, time_limit, progress)
+    if isinstance(model, StructureFunction):
+        if output is not None:
+            raise ModelError("a structure function has no signals to choose from")
+        function = StructureFunction(model.name, model._blueprint, "auto", limits)
+        function._levels = Levels(model._blueprint, order, limits)
+        return function
+    plant = plant_of(model)
+    with naming(model._source), collector_paused():
+        name = chosen_output(plant, output)
+        blueprint = ChartBlueprint(plant, plant.signal(name))
+        return System(blueprint, Levels(blueprint, order, limits), name)
+
+
+def joint(
+    chart: Chart,
+    signals: Iterable[str | int] | None = None,
+    *,
+    time: ArrayLike | None = None,
+    memory_limit: float | str | None = None,
+    time_limit: float | None = None,
+) -> JointDistribution:
+    """The joint distribution of several signals, by default the chart's outputs."""
+    plant = plant_of(chart)
+    names = [str(name) for name in one_or_many(plant.outputs if signals is None else signals)]
+    if not names:
+        raise ModelError("joint needs at least one signal")
+    resolved = [plant.signal(name) for name in names]
+    blueprint = ChartBlueprint(plant, resolved[0], resolved[1:])
+    weights, counts = blueprint.weights(), blueprint.variables.counts.tolist()
+    with Limits.of(memory_limit, time_limit).watch("building the diagrams", ADVICE) as watch:
+        wiring = blueprint.wiring(watch)
+        circuit = wiring.circuit
+        cases: dict[tuple[int, ...], int] = {(): circuit.true}
+        # One signal at a time, so that combinations that cannot occur are never extended.
+        for signal in (wiring.signals[name] for name in resolved):
+            check_joint_size(len(cases) * len(signal.values))
+            cases = {
+                (*values, value): circuit.all((condition, signal.equals(value)))
+                for values, condition in cases.items()
+                for value in signal.values
+            }
+            built = zip(
+                cases, circuit.build(list(cases.values()), counts, None, watch)[0], strict=True
+            )
+            diagrams = {values: diagram for values, diagram in built if diagram.root}
+            cases = {values: cases[values] for values in diagrams}
+
+        def evaluate(table: Floats) -> Floats:
+            return np.array(
+                [probability(diagram, table, watch)[0] for diagram in diagrams.values()]
+            )
+
+        chances = over_times(weights, weights.times(time), evaluate, watch)
+    return JointDistribution(names, dict(zip(cases, map(plain, chances), strict=True)))

@@ -1,0 +1,281 @@
+"""The queries that compiled charts and structure functions share."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any, Literal, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from gomdd.analysis.importance import FussellVesely, Importance, fussell_vesely, importance
+from gomdd.analysis.steps import (
+    StateFussellVesely,
+    StateImportance,
+    state_fussell_vesely,
+    state_importance,
+)
+from gomdd.analysis.diagnosis import Diagnosis, diagnose
+from gomdd.analysis.diagrams import MDD, Derivative, level_diagrams
+from gomdd.analysis.numbering import Numbering, one_or_many
+from gomdd.analysis.probability import Distribution, level_probability, plain
+from gomdd.analysis.sets import MinimalFamily, MinimalSets
+from gomdd.analysis.vectors import MinimalVectors, require_monotone
+from gomdd.compiler import Blueprint, Levels
+from gomdd.compiler.levels import ADVICE
+from gomdd.errors import ModelError, brief
+from gomdd.mdd import Statistics
+from gomdd.quantities.weights import Weights
+from operators import Cumulative
+
+Level: TypeAlias = int | str | None
+Observed: TypeAlias = int | str | Iterable[int | str]
+
+
+class Model:
+    """Each kind of model asks and answers in its own numbering.
+
+    A `level` is a number or a value's name, and defaults to the least demanding one.
+    `time` is mission time, and defaults to the chart's `mission_time`.
+    """
+
+    name: str
+    _blueprint: Blueprint
+    _levels: Levels
+    _numbering: Numbering
+
+    @property
+    def levels(self) -> range:
+        return range(1, self._numbering.worst)
+
+    @property
+    def components(self) -> dict[str, tuple[int, ...]]:
+        """The states of each component, operator and common-cause event, in declaration order."""
+        variables = self._blueprint.variables
+        return {n: tuple(sorted(s)) for n, s in zip(variables.names, variables.states, strict=True)}
+
+    @property
+    def order(self) -> tuple[str, ...]:
+        """The variable order in use, from the top of the diagrams down."""
+        return tuple(self._blueprint.variables.names[variable] for variable in self._levels.order)
+
+    @property
+    def statistics(self) -> Statistics:
+        return self._levels.statistics
+
+    def probabilities(self, *, time: ArrayLike | None = None) -> Distribution:
+        """The probability of each value or system state. An array of times gives arrays."""
+        return Distribution(self._levels, self._weights, self._numbering, time)
+
+    def failure(self, level: Level = None, *, time: ArrayLike | None = None) -> Any:
+        """The probability that the level is not met. It is never found as one minus success."""
+        return self._chance(self._numbering.level(level), False, time)
+
+    def availability(self, level: Level = None, *, time: ArrayLike | None = None) -> Any:
+        """The probability that the level is met."""
+        return self._chance(self._numbering.level(level), True, time)
+
+    def is_coherent(self, level: Level = None) -> bool:
+        """Whether no component can restore the level by getting worse."""
+        return not self._levels.unordered(self._numbering.level(level))
+
+    def cut_sets(
+        self,
+        level: Level = None,
+        *,
+        max_order: int | None = None,
+        min_probability: float | None = None,
+        time: float | None = None,
+    ) -> MinimalSets:
+        """The least sets of departures from nominal that fail the level."""
+        return self._sets(self._numbering.level(level), False, max_order, min_probability, time)
+
+    def path_sets(
+        self,
+        level: Level = None,
+        *,
+        max_order: int | None = None,
+        min_probability: float | None = None,
+        time: float | None = None,
+    ) -> MinimalSets:
+        """The least sets of components that keep a coherent level met whatever the others do."""
+        return self._sets(self._numbering.level(level), True, max_order, min_probability, time)
+
+    def minimal_cut_vectors(self, level: Level = None) -> MinimalVectors:
+        """The state vectors that fail the level, but not if any one component improves."""
+        return MinimalVectors(self._monotone_family(level, False), self._numbering)
+
+    def minimal_path_vectors(self, level: Level = None) -> MinimalVectors:
+        """The state vectors that meet the level, but not if any one component gets worse."""
+        return MinimalVectors(self._monotone_family(level, True), self._numbering)
+
+    def derivative(
+        self,
+        component: str | int,
+        start: int,
+        end: int,
+        *,
+        level: Level = None,
+        change: Sequence[int | str] | None = None,
+        time: float | None = None,
+    ) -> Derivative:
+        """The others' states for which moving a component from `start` to `end` matters.
+
+        With `change=(j, h)` it is the direct derivative: the system goes from j to h. Otherwise
+        it is the integrated one: the system crosses `level` the same way as the component moves.
+        """
+        variables, numbering = self._blueprint.variables, self._numbering
+        variable = variables.find(component)
+        states = (variables.state_index(variable, start), variables.state_index(variable, end))
+        if start == end:
+            raise ModelError("a derivative needs two different states")
+        values = None
+        if change is not None:
+            if level is not None or len(one_or_many(change)) != 2:
+                raise ModelError("change is a pair of system states, and takes the place of level")
+            values = (numbering.value(change[0]), numbering.value(change[1]))
+        weights = partial(_column, self, time)
+        return Derivative(
+            self._levels, numbering, weights, variable, states, numbering.level(level), values
+        )
+
+    def importance(self, level: Level = None, *, time: float | None = None) -> Importance:
+        """Birnbaum, criticality, diagnostic, RAW and RRW of every component, from one pass."""
+        inner = self._numbering.level(level)
+        title = f"Importance for {self._numbering.title(inner)}"
+        return importance(self._levels, inner, self._weights.column(time), title)
+
+    def fussell_vesely(
+        self,
+        level: Level = None,
+        *,
+        components: Iterable[str | int] | None = None,
+        time: float | None = None,
+    ) -> FussellVesely:
+        """The share of failure in which some minimal cut set with the component has occurred.
+
+        Each component needs a diagram of its own, so on a large model name those of interest.
+        """
+        inner, variables = self._numbering.level(level), self._blueprint.variables
+        if components is None:
+            wanted = [at for at, states in enumerate(variables.states) if len(states) > 1]
+        else:
+            wanted = [variables.find(name) for name in one_or_many(components)]
+        title = f"Fussell-Vesely importance for {self._numbering.title(inner)}"
+        weights = self._weights.column(time)
+        return fussell_vesely(self._family(inner, False), weights, wanted, title)
+
+    def state_importance(
+        self,
+        level: Level = None,
+        *,
+        derivative: Literal["integrated", "direct"] = "integrated",
+        time: float | None = None,
+    ) -> StateImportance:
+        """The measures of each step down of each component."""
+        if derivative not in ("integrated", "direct"):
+            raise ModelError(
+                f'derivative must be "integrated" or "direct", not {brief(derivative)}'
+            )
+        numbering, direct = self._numbering, derivative == "direct"
+        inner, weights = numbering.level(level), self._weights.column(time)
+        if direct:
+            fallen = self.probabilities(time=time)[numbering.flip(inner + 1)]
+        else:
+            fallen = self.failure(level, time=time)
+        title = f"Importance by state for {numbering.title(inner)}, {derivative} derivative"
+        return state_importance(self._levels, inner, weights, direct, fallen, title)
+
+    def state_fussell_vesely(
+        self, level: Level = None, *, time: float | None = None
+    ) -> StateFussellVesely:
+        """Fussell-Vesely importance of each step, from the minimal cut and path vectors."""
+        weights = self._weights.column(time)
+        cuts, paths = self._monotone_family(level, False), self._monotone_family(level, True)
+        title = f"Fussell-Vesely importance by state for {self._numbering.title(cuts.level)}"
+        return state_fussell_vesely(cuts, paths, weights, title)
+
+    @cached_property
+    def _weights(self) -> Weights:
+        return self._blueprint.weights()
+
+    @cached_property
+    def _families(self) -> dict[tuple[int, bool], MinimalFamily]:
+        return {}
+
+    def _chance(self, level: int, met: bool, time: ArrayLike | None) -> Any:
+        return plain(level_probability(self._levels, self._weights, level, time)[0 if met else 1])
+
+    def _family(self, level: int, paths: bool) -> MinimalFamily:
+        if (level, paths) not in self._families:
+            self._families[level, paths] = MinimalFamily(self._levels, level, paths)
+        return self._families[level, paths]
+
+    def _monotone_family(self, level: Level, paths: bool) -> MinimalFamily:
+        inner = self._numbering.level(level)
+        require_monotone(self._levels, self._numbering)
+        return self._family(inner, paths)
+
+    def _sets(
+        self,
+        level: int,
+        paths: bool,
+        max_order: int | None,
+        least: float | None,
+        time: float | None,
+    ) -> MinimalSets:
+        if time is not None:
+            self._weights.moment(time)
+        weights = partial(_column, self, time)  # counting needs no probabilities, and so no time
+        return MinimalSets(self._family(level, paths), self._numbering, weights, max_order, least)
+
+    def _mdd(self, title: str, levels: Sequence[int], time: float | None) -> MDD:
+        diagrams = level_diagrams(self._levels, levels)
+        return MDD(title, self._levels, diagrams, partial(_column, self, time))
+
+    def _diagnose(
+        self,
+        blueprint: Blueprint,
+        output: Observed | None,
+        signals: Mapping[str, Observed],
+        states: Mapping[str, Observed],
+        time: float | None,
+    ) -> Diagnosis:
+        """`blueprint` reaches everything that the evidence is about."""
+        variables, worst = blueprint.variables, self._numbering.worst
+        weights = blueprint.weights().column(time)
+        values = None if output is None else self._numbering.values(output)
+        only_output = not signals and not states
+        if values is None and only_output:
+            values = {worst}
+        with self._levels.limits.watch("diagnosing", ADVICE) as watch:
+            if only_output and values and values == set(range(max(min(values), 2), worst + 1)):
+                evidence = self._levels.diagram(min(values) - 1).complement()
+                return diagnose(evidence, variables, weights, blueprint.label, watch)
+            wiring = blueprint.wiring(watch)
+            facts: list[tuple[Cumulative, Any]] = (
+                [] if values is None else [(wiring.output, values)]
+            )
+            facts += [
+                (wiring.signals[name], self._numbering.values(v)) for name, v in signals.items()
+            ]
+            for name, observed in states.items():
+                at = variables.find(name)
+                indices = [variables.state_index(at, state) for state in one_or_many(observed)]
+                facts.append(
+                    (wiring.own[variables.names[at]], [variables.states[at][i] for i in indices])
+                )
+            circuit = wiring.circuit
+            root = circuit.all(
+                [circuit.any([x.equals(v) for v in sorted(seen)]) for x, seen in facts]
+            )
+            (evidence,) = circuit.build([root], variables.counts.tolist(), None, watch)[0]
+            return diagnose(evidence, variables, weights, blueprint.label, watch)
+
+
+def _column(model: Model, time: float | None) -> Any:
+    return model._weights.column(time)
+
+
+def by_id(given: Mapping[Any, Any] | None, name: str) -> dict[str, Any]:
+    if given is not None and not isinstance(given, Mapping):
+        raise ModelError(f"{name} must be a dict, not {brief(given)}")
+    return {str(key): value for key, value in (given or {}).items()}

@@ -1,0 +1,156 @@
+"""A compiled GO chart."""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from gomdd.analysis.mission import SteadyState, mean_failure, mttf, steady_state
+from gomdd.analysis.uncertainty import Sweep, Uncertainty, sweep, uncertainty
+from gomdd.analysis.diagnosis import Diagnosis
+from gomdd.analysis.diagrams import MDD
+from gomdd.analysis.numbering import Numbering, whole_number
+from gomdd.analysis.sets import MinimalSets
+from gomdd.chart.variation import varied
+from gomdd.compiler import ChartBlueprint, Levels
+from gomdd.errors import ModelError
+from gomdd.quantities.weights import checked_times
+from gomdd.systems.model import Level, Model, Observed, by_id
+
+MIN_SAMPLES = 10
+
+
+class System(Model):
+    """One signal of a chart, compiled. `gomdd.compile` makes it, and later edits do not reach it."""
+
+    _blueprint: ChartBlueprint
+
+    def __init__(self, blueprint: ChartBlueprint, levels: Levels, output: str) -> None:
+        header = blueprint.plant.header
+        self.name, self.output, self.states = header.name, output, header.states
+        self.mission_time = header.mission_time
+        self._blueprint, self._levels = blueprint, levels
+        self._numbering = Numbering(header.states, names=header.value_names)
+
+    def cumulative(self, level: Level = None, *, time: ArrayLike | None = None) -> Any:
+        """P(value <= level), which is the GO name for `availability`."""
+        return self.availability(level, time=time)
+
+    def premature(self, *, time: ArrayLike | None = None) -> Any:
+        """P(value = 0)."""
+        return self._chance(0, True, time)
+
+    def premature_sets(
+        self,
+        *,
+        max_order: int | None = None,
+        min_probability: float | None = None,
+        time: float | None = None,
+    ) -> MinimalSets:
+        """The least sets of departures from nominal that make the output premature."""
+        return self._sets(0, False, max_order, min_probability, time)
+
+    def mdd(self, level: Level = None, *, time: float | None = None) -> MDD:
+        """MDD_level, the diagram of "value <= level"."""
+        inner = self._numbering.level(level)
+        return self._mdd(f"MDD_{inner} of signal {self.output}", [inner], time)
+
+    def diagnose(
+        self,
+        output: Observed | None = None,
+        *,
+        signals: Mapping[Any, Observed] | None = None,
+        states: Mapping[Any, Observed] | None = None,
+        time: float | None = None,
+    ) -> Diagnosis:
+        """Each operator's posterior, and the most probable explanation.
+
+        The evidence is the value of the `output`, the values of any `signals` and the own `states`
+        of any operators. Each may be a list of possibilities. With none, the output has failed.
+        """
+        plant, own = self._blueprint.plant, by_id(states, "states")
+        seen = {plant.signal(name): values for name, values in by_id(signals, "signals").items()}
+        if len(seen) < len(signals or ()):
+            raise ModelError("signals names the same signal twice")
+        reach = list(seen)
+        for name in own:
+            plant.own_states(name)
+            reach += plant.events[name].members if name in plant.events else [name]
+        blueprint = (
+            ChartBlueprint(plant, self._blueprint.output, reach) if reach else self._blueprint
+        )
+        return self._diagnose(blueprint, output, seen, own, time)
+
+    def what_if(
+        self,
+        *,
+        states: Mapping[Any, int] | None = None,
+        probabilities: Mapping[Any, Any] | None = None,
+        parameters: Mapping[str, Any] | None = None,
+    ) -> "System":
+        """A new system with operators forced to `states`, or with other figures.
+
+        An entry of `probabilities` is a probability of failure or a whole distribution. New
+        figures reuse the diagrams. A forced operator becomes a constant, as a house event is.
+        """
+        plant = varied(
+            self._blueprint.plant,
+            by_id(states, "states"),
+            by_id(probabilities, "probabilities"),
+            by_id(parameters, "parameters"),
+        )
+        blueprint = ChartBlueprint(plant, self._blueprint.output)
+        return System(blueprint, self._levels.recompiled(blueprint), self.output)
+
+    def mean_failure(
+        self, level: Level = None, start: float = 0, end: float | None = None
+    ) -> float:
+        """The average of `failure` from `start` to `end` (PFDavg). `end` is the mission time."""
+        inner = self._numbering.level(level)
+        if end is None and (end := self.mission_time) is None:
+            raise ModelError("mean_failure needs end=, or the chart's mission_time")
+        interval = checked_times([start, end], "start and end")
+        if interval.ndim != 1:
+            raise ModelError("start and end must each be one number")
+        return mean_failure(self._levels, self._weights, inner, *interval.tolist())
+
+    def mttf(self, level: Level = None) -> float:
+        """The mean time until the level is lost, without repair. Infinite if it may never be."""
+        return mttf(self._levels, self._weights, self._numbering.level(level))
+
+    def steady_state(self, level: Level = None) -> SteadyState:
+        """Long-run availability and frequency of failure, with every operator repaired on its own."""
+        return steady_state(self._levels, self._weights, self._numbering.level(level))
+
+    def uncertainty(
+        self,
+        level: Level = None,
+        *,
+        samples: int = 10_000,
+        seed: int = 0,
+        time: float | None = None,
+        executor: Executor | None = None,
+    ) -> Uncertainty:
+        """Sample the uncertain parameters. One seed gives the same numbers on any executor."""
+        if executor is not None and not hasattr(executor, "submit"):
+            raise ModelError("executor must be a concurrent.futures executor")
+        return uncertainty(
+            self._levels,
+            self._weights,
+            self._numbering.level(level),
+            time,
+            whole_number(samples, "samples", MIN_SAMPLES),
+            whole_number(seed, "seed"),
+            executor,
+        )
+
+    def sweep(
+        self, parameter: str, values: ArrayLike, level: Level = None, *, time: float | None = None
+    ) -> Sweep:
+        """The probability of failure for each of the values of a named parameter."""
+        inner = self._numbering.level(level)
+        return sweep(self._levels, self._weights, inner, time, parameter, values)
+
+    def __repr__(self) -> str:
+        return f"<System {self.name!r}: signal {self.output!r}, {self.states} states>"

@@ -1,0 +1,130 @@
+"""What every operator type provides."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from operators.fields import Name, Quantity, Record, Text
+from operators.logic import Condition, Cumulative, Logic, accumulate
+
+MAX_CASES = 500_000
+
+TYPES: dict[str, type["Operator"]] = {}
+"""Every operator class, by its name and by its number."""
+
+
+class TooManyCases(Exception):
+    """A mapping rule would have to go through more than `MAX_CASES` combinations."""
+
+
+class Operator(Record):
+    """The base of all operator types. A subclass that sets `type_name` is a new type.
+
+    It declares its fields as pydantic does and defines `rule`. It may define `mapping` for speed.
+    """
+
+    type_name: ClassVar[str]
+    type_number: ClassVar[int | None] = None
+    input_count: ClassVar[int | None] = None  # None is one or more
+    has_control: ClassVar[bool] = False  # whether the second input is a control signal
+
+    id: Name
+    label: Text = ""
+    inputs: tuple[Name, ...] = ()
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        if "type_name" not in vars(cls):
+            return
+        key = _key(cls.type_name)
+        if key == "subchart" or (key in TYPES and TYPES[key].type_number is not None):
+            raise TypeError(f"{cls.type_name!r} is the name of a built-in operator type")
+        TYPES[key] = cls
+        cls.type_number = vars(cls).get("type_number")
+        if cls.type_number is not None:
+            TYPES.setdefault(str(cls.type_number), cls)
+
+    def outputs(self) -> tuple[str, ...]:
+        """The names of the signals that it gives."""
+        return (self.id,)
+
+    def own_states(self, worst: int) -> tuple[int, ...]:
+        """Its own states in ascending order, in a chart whose N is `worst`; none by default."""
+        return ()
+
+    def own_probabilities(self, worst: int) -> Sequence[Quantity] | None:
+        """The probability of each own state, or None if a failure law gives them."""
+        return ()
+
+    def problems(self, worst: int) -> list[str]:
+        """Everything that is wrong with its fields."""
+        wanted, given = self.input_count, len(self.inputs)
+        if wanted == given or (wanted is None and given):
+            return []
+        amount = {None: "at least one input", 0: "no inputs", 1: "one input"}
+        return [f"a {self.type_name} takes {amount.get(wanted, f'{wanted} inputs')}, not {given}"]
+
+    def rule(self, inputs: Sequence[int], state: int, worst: int) -> int | tuple[int, ...]:
+        """The plain rule: the value of each output. `state` is 1 if it has no own states."""
+        raise NotImplementedError(f"{type(self).__name__} defines no rule")
+
+    def mapping(
+        self, logic: Logic, inputs: Sequence[Cumulative], own: Cumulative, output: int
+    ) -> list[Condition]:
+        """The mapping rule: "output number `output` is at most i", for i from 0 to N - 1.
+
+        By default it is derived from `rule`, one combination at a time.
+        """
+        operands = [*inputs, own]
+        if math.prod(len(operand.values) for operand in operands) > MAX_CASES:
+            raise TooManyCases
+        cases = []
+        for values in itertools.product(*(operand.values for operand in operands)):
+            result = self.rule(values[:-1], values[-1], logic.worst)
+            value = result[output] if isinstance(result, tuple) else result
+            if value not in range(logic.worst + 1):
+                raise ValueError(f"its rule gives {value!r}, which is outside 0..{logic.worst}")
+            equalities = [x.equals(v) for x, v in zip(operands, values, strict=True)]
+            cases.append((value, logic.all(equalities)))
+        return accumulate(logic, cases)
+
+
+class Levelwise(Operator):
+    """An operator whose condition at a level needs only its inputs' conditions at that level.
+
+    A chart made of these alone has one diagram shape for all its levels.
+    """
+
+    def is_graded(self) -> bool:
+        """Whether its own state is a value, which passes the levels from that value on."""
+        return False
+
+    def at_level(
+        self, logic: Logic, inputs: Sequence[Condition], sound: Condition, premature: Condition
+    ) -> Condition:
+        """`sound` says that the own state passes the level, and `premature` that it is 0."""
+        raise NotImplementedError
+
+    def mapping(
+        self, logic: Logic, inputs: Sequence[Cumulative], own: Cumulative, output: int
+    ) -> list[Condition]:
+        graded, premature = self.is_graded(), own.at_most(0)
+        return [
+            self.at_level(
+                logic,
+                [signal.at_most(level) for signal in inputs],
+                own.at_most(level if graded else 1),
+                premature,
+            )
+            for level in range(logic.worst)
+        ]
+
+
+def _key(name: str) -> str:
+    return "_".join(name.casefold().replace("-", " ").split())
+
+
+def find_type(name: object) -> type[Operator] | None:
+    """The class with this number or name, in any letter case."""
+    return TYPES.get(str(name)) or TYPES.get(_key(str(name)).removesuffix(".0"))

@@ -1,0 +1,130 @@
+"""Operators that can fail, and the ways of stating how likely that is."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from operators.base import Operator
+from operators.fields import Quantity, Weibull, Whole, distribution_problems
+
+_MAIN_FIELDS = ("failure", "probabilities", "rate", "weibull", "transition_rates", "lifetime")
+_NEEDS = {
+    "repair_rate": ("rate",),
+    "test_interval": ("rate",),
+    "first_test": ("test_interval",),
+    "initial_failure": ("rate", "weibull", "lifetime"),
+}
+DATA_FIELDS = (*_MAIN_FIELDS, *_NEEDS)
+"""The fields that say how an operator fails."""
+
+_PLAIN = frozenset({"id", "label", "inputs", "graded"})
+_LISTED, _CONSTANT = _PLAIN | {"probabilities"}, _PLAIN | {"failure"}
+
+Listed = Annotated[tuple[Quantity, ...] | dict[Whole, Quantity], Field(union_mode="left_to_right")]
+
+
+class Fallible(Operator):
+    """An operator with the own states 1 (good) and 2 (failed), and 0 if `premature` is given."""
+
+    can_be_premature: ClassVar[bool] = True
+
+    failure: Quantity | None = None
+    probabilities: Listed | None = None
+    premature: Quantity | None = None
+    rate: Quantity | None = None
+    repair_rate: Quantity | None = None
+    test_interval: Quantity | None = None
+    first_test: Quantity | None = None
+    initial_failure: Quantity | None = None
+    weibull: Weibull | None = None
+    transition_rates: tuple[tuple[Quantity, ...], ...] | None = None
+    lifetime: Any = None  # a frozen scipy.stats distribution
+
+    def is_graded(self) -> bool:
+        return False
+
+    def own_states(self, worst: int) -> tuple[int, ...]:
+        last = worst if self.is_graded() else 2
+        listed = self.probabilities
+        if isinstance(listed, dict):
+            states = tuple(sorted(state for state in listed if state <= last))
+        elif listed is not None or self.transition_rates is not None:
+            states = tuple(range(1, last + 1))
+        else:
+            states = (1, last)
+        return states if self.premature is None else (0, *states)
+
+    def own_probabilities(self, worst: int) -> Sequence[Quantity] | None:
+        listed, premature = self.probabilities, self.premature
+        if listed is None:
+            if not isinstance(self.failure, float):
+                return None
+            if premature is None:
+                return (1 - self.failure, self.failure)
+            if not isinstance(premature, float):
+                return None
+            return (premature, max(0.0, 1 - self.failure - premature), self.failure)
+        if isinstance(listed, dict):
+            listed = tuple(listed[state] for state in self.own_states(worst) if state)
+        elif not self.is_graded():
+            listed = listed[:2]
+        return listed if premature is None else (premature, *listed)
+
+    def problems(self, worst: int) -> list[str]:
+        found = super().problems(worst)
+        given = self.__pydantic_fields_set__
+        # Nearly every operator of a large chart states one plain figure.
+        plain = (given <= _LISTED and self.probabilities) or (given <= _CONSTANT and self.failure)
+        if not plain and (clashes := self._choice_problems()):
+            return found + clashes
+        if self.probabilities is not None:
+            return found + self._listed_problems(self.probabilities, worst)
+        if self.transition_rates is not None:
+            size = worst if self.is_graded() else 2
+            if [len(row) for row in self.transition_rates] != [size] * size:
+                found.append(f"transition_rates must be a {size} by {size} matrix")
+        stated = [figure for figure in (self.failure, self.premature) if figure is not None]
+        return found + distribution_problems(stated, partial=True)
+
+    def _choice_problems(self) -> list[str]:
+        found = []
+        given = [name for name in _MAIN_FIELDS if getattr(self, name) is not None]
+        if not given:
+            found.append("needs one of failure, probabilities, rate, weibull and transition_rates")
+        elif len(given) > 1:
+            found.append(f"has both {given[0]} and {given[1]}; give only one")
+        for name, needs in _NEEDS.items():
+            if getattr(self, name) is not None and all(getattr(self, n) is None for n in needs):
+                found.append(f"{name} needs {' or '.join(needs)}")
+        if self.premature is not None and not self.can_be_premature:
+            found.append(f"a {self.type_name} has no premature state; a trigger (type 3) has")
+        if self.premature is not None and self.transition_rates is not None:
+            found.append("premature cannot be combined with transition_rates")
+        if self.lifetime is not None and not all(hasattr(self.lifetime, m) for m in ("cdf", "sf")):
+            found.append("lifetime must be a scipy.stats distribution, given in Python")
+        return found
+
+    def _listed_problems(
+        self, listed: tuple[Quantity, ...] | dict[int, Quantity], worst: int
+    ) -> list[str]:
+        graded = self.is_graded()
+        beyond: Sequence[Quantity] = ()
+        if isinstance(listed, dict):
+            if 0 in listed:
+                return ["give the probability of state 0 as premature"]
+            if not listed or min(listed) < 1 or max(listed) > worst:
+                return [f"probabilities must name values from 1 to {worst}, not {sorted(listed)}"]
+            beyond = [value for state, value in listed.items() if state > 2]
+        elif graded and len(listed) != worst:
+            return [f"probabilities has {len(listed)} entries, but the chart has {worst} states"]
+        elif len(listed) < 2:
+            return ["probabilities needs two entries, good and failed"]
+        elif not graded:
+            beyond = listed[2:]
+        if not graded and any(value != 0 for value in beyond):
+            return [
+                "has only the states good and failed, so probabilities after the second must be 0;"
+                " a multi-state component is type 1 or 6 with graded = true"
+            ]
+        return distribution_problems(self.own_probabilities(worst) or ())
