@@ -33,6 +33,7 @@ public:
             }
             if (row_.empty()) start(gate);
             while (!operands_.empty()) {
+                guard.offer_pause();
                 collect_if_due();
                 if (gate.is_and()) row_[0] = manager_.conjoin(row_[0], operands_.back());
                 else count_operand(gate);

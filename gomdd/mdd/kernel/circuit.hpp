@@ -25,6 +25,12 @@ struct Circuit {
     std::vector<Wire> roots;
     u32 variables = 0;
 
+    u64 wires() const {
+        u64 count = 0;
+        for (const Gate& gate : gates) count += gate.args.size();
+        return count;
+    }
+
     // How often each gate is read by roots and by gates that roots reach.
     std::vector<u32> fanout() const {
         std::vector<u32> count(gates.size());

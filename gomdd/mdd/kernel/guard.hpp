@@ -32,13 +32,15 @@ public:
     u64 work = 0, work_limit = UNLIMITED;
     std::function<void()> poll;  // throws to stop the computation
 
-    // One unit of work, at a point where the caller can be paused.
-    void step() {
-        if ((++work & 0x3ff) != 0) return;
-        if (work >= work_limit) throw Paused{};
-        pulse();
+    void step(u64 amount = 1) {
+        const u64 before = std::exchange(work, work + amount);
+        if ((before ^ work) >> 10) pulse();
     }
-    // A chance to stop, but not to pause, in a loop over `index`.
+    // Call where the computation can be taken up again later.
+    void offer_pause() const {
+        if (work >= work_limit) throw Paused{};
+    }
+    // A chance to stop, in a loop over `index` that is not counted as work.
     void pulse(u64 index = 0) {
         if ((index & 0xffff) == 0 && poll) poll();
     }
@@ -83,9 +85,16 @@ public:
         reserve(size);
         size_ = size;
     }
+    void extend() {
+        if (size_ == capacity_) reserve(capacity_ + (capacity_ < (1u << 20) ? capacity_ : capacity_ / 4) + 256 / sizeof(T) + 1);
+        ++size_;
+    }
     void push_back(T value) {
-        if (size_ == capacity_) reserve(capacity_ + capacity_ / 2 + 16);
-        data_[size_++] = value;
+        extend();
+        back() = value;
+    }
+    void swap(Buffer& other) {
+        std::swap(data_, other.data_), std::swap(size_, other.size_), std::swap(capacity_, other.capacity_);
     }
     void pop_back() { --size_; }
     size_t size() const { return size_; }
@@ -116,9 +125,14 @@ private:
 inline void prefetch([[maybe_unused]] const void* address) {
 #ifdef __GNUC__
     __builtin_prefetch(address);
+    asm volatile("");  // or GCC drops a function that only prefetches, as having no effect
 #endif
 }
 
-inline u64 mix(u64 a, u64 b) { return a * 0x9E3779B97F4A7C15ull + b * 0xC2B2AE3D27D4EB4Full; }
+// A hash whose top bits are good.
+inline u64 mix(u64 a, u64 b) {
+    const u64 sum = a * 0x9E3779B97F4A7C15ull + b * 0xC2B2AE3D27D4EB4Full;
+    return (sum ^ sum >> 32) * 0xD6E8FEB86659FD93ull;
+}
 
 }  // namespace gomdd

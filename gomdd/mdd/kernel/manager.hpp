@@ -5,7 +5,7 @@
 // again, at a higher threshold, and it is never negated. Neighbouring ranges of states never share
 // a child. So a chain of nodes is one node of the reduced many-way MDD, and edges are canonical.
 #pragma once
-#include "store.hpp"
+#include "apply.hpp"
 
 namespace gomdd {
 
@@ -14,7 +14,7 @@ constexpr Edge NEVER = 0, ALWAYS = 1;
 
 class Manager : public Store {
 public:
-    explicit Manager(Guard& owner) : Store(owner, 1) {}
+    explicit Manager(Guard& owner) : Store(owner, 1), conjunction_(*this, {*this}) {}
 
     u32 level(Edge edge) const { return nodes[edge >> 1].level; }
     Edge low(Edge edge) const { return nodes[edge >> 1].low ^ (edge & 1); }
@@ -23,17 +23,10 @@ public:
     Edge make(u32 at, Edge if_low, Edge if_high) {
         if (if_low == if_high) return if_low;
         if (many_way && same_variable(at, level(if_high)) && low(if_high) == if_low) return if_high;
-        const u32 flip = if_high & 1;
-        if_low ^= flip, if_high ^= flip;
-        // Nothing can point to the newest node yet, which saves most searches.
-        const bool fresh = std::max(if_low, if_high) >> 1 == nodes.size() - 1;
-        return (fresh ? append(at, if_low, if_high) : intern(at, if_low, if_high)) << 1 | flip;
+        return intern(plain_node(at, if_low, if_high)) << 1 | (if_high & 1);
     }
 
-    Edge conjoin(Edge f, Edge g) {
-        Conjunction rule{*this};
-        return apply(rule, f, g);
-    }
+    Edge conjoin(Edge f, Edge g) { return conjunction_(f, g); }
     Edge disjoin(Edge f, Edge g) { return conjoin(f ^ 1, g ^ 1) ^ 1; }
 
     Edge choose(Edge test, Edge then, Edge otherwise) {
@@ -51,24 +44,21 @@ public:
     // Drop the nodes that `roots` do not reach, and rewrite `roots`. Call reindex() to go on.
     void compact(const std::vector<Edge*>& roots) {
         const u32 size = u32(nodes.size());
-        for (Node& node : nodes) node.next = 0;
-        for (Edge* root : roots) nodes[*root >> 1].next = 1;
+        Buffer<u32> moved_to(guard, size, 0);
+        conjunction_.reset();
+        for (Edge* root : roots) moved_to[*root >> 1] = 1;
         for (u32 index = size; index-- > 1;) {
             guard.pulse(index);
-            const Node& node = nodes[index];
-            if (node.next) nodes[node.low >> 1].next = nodes[node.high >> 1].next = 1;
+            if (moved_to[index]) moved_to[nodes[index].low >> 1] = moved_to[nodes[index].high >> 1] = 1;
         }
-        // `next` stays behind as the forwarding address while the other fields move down.
-        nodes[0].next = 0;
-        auto moved = [&](Edge edge) { return nodes[edge >> 1].next << 1 | (edge & 1); };
+        moved_to[0] = 0;
+        auto moved = [&](Edge edge) { return moved_to[edge >> 1] << 1 | (edge & 1); };
         u32 kept = 1;
         for (u32 index = 1; index < size; ++index) {
             guard.pulse(index);
-            const Node node = nodes[index];
-            if (!node.next) continue;
-            nodes[index].next = kept;
-            nodes[kept] = {node.level, moved(node.low), moved(node.high), nodes[kept].next};
-            ++kept;
+            if (!moved_to[index]) continue;
+            moved_to[index] = kept;
+            nodes[kept++] = {nodes[index].level, moved(nodes[index].low), moved(nodes[index].high)};
         }
         for (Edge* root : roots) *root = moved(*root);
         nodes.resize(kept);
@@ -77,38 +67,35 @@ public:
     bool many_way = true;  // false promises that no variable is tested at two thresholds
 
 private:
+    static Node plain_node(u32 at, Edge if_low, Edge if_high) { return {at, if_low ^ (if_high & 1), if_high & ~1u}; }
+
     struct Conjunction {
         Manager& manager;
 
-        u32 settle(Edge& f, Edge& g) const {
-            if (f > g) std::swap(f, g);
-            if (f == NEVER || (f ^ g) == 1) return NEVER;
-            if (f == ALWAYS || f == g) return g;
-            prefetch(&manager.nodes[f >> 1]);
-            prefetch(&manager.nodes[g >> 1]);
-            return NONE;
+        static u32 settle(Edge& f, Edge& g) {
+            const Edge least = std::min(f, g);
+            g = std::max(f, g), f = least;
+            const u32 if_absorbed = (f == ALWAYS) | (f == g) ? g : NONE;
+            return (f == NEVER) | ((f ^ g) == 1) ? NEVER : if_absorbed;
         }
-        Split split(Edge f, Edge g) const {
-            const u32 f_level = manager.level(f), g_level = manager.level(g);
-            const u32 top = std::min(f_level, g_level);
-            const Split split{top,
-                              same_variable(f_level, top) ? manager.low(f) : f,
-                              same_variable(g_level, top) ? manager.low(g) : g,
-                              f_level == top ? manager.high(f) : f,
-                              g_level == top ? manager.high(g) : g};
-            manager.expect(std::min(split.f_high, split.g_high), std::max(split.f_high, split.g_high));
-            prefetch(&manager.nodes[split.f_high >> 1]);
-            prefetch(&manager.nodes[split.g_high >> 1]);
-            return split;
+        const Node& node(Edge edge) const { return manager.nodes[edge >> 1]; }
+        std::array<Operands, 2> split(u32 top, Edge f, Edge g) const {
+            // "state <= t" also answers a test of the same variable at any higher threshold.
+            auto low = [&](Edge edge) {
+                const Edge child = manager.low(edge);
+                return same_variable(manager.level(edge), top) ? child : edge;
+            };
+            auto high = [&](Edge edge) {
+                const Edge child = manager.high(edge);
+                return manager.level(edge) == top ? child : edge;
+            };
+            return {{{low(f), low(g)}, {high(f), high(g)}}};
         }
-        Edge join(Edge f, Edge g, u32 level, Edge low, Edge high) const {
-            for (Edge operand : {f, g})
-                if (manager.low(operand) == low && manager.high(operand) == high &&
-                    manager.level(operand) == level)
-                    return operand;
-            return manager.make(level, low, high);
-        }
+        static Node wanted(u32 level, Edge low, Edge high) { return plain_node(level, low, high); }
+        Edge join(u32 level, Edge low, Edge high) const { return manager.make(level, low, high); }
     };
+
+    Apply<Conjunction> conjunction_;
 };
 
 }  // namespace gomdd

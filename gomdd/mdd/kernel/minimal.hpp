@@ -17,7 +17,7 @@ public:
     // By variable: `nominal` is its first ordinary state. An item of the result is a state's row.
     // `monotone` promises that no departure ever undoes the target, which allows a cheaper rule.
     MinimalSets(const Diagram& diagram, const u32* nominal, const u32* departures, bool monotone, Guard& guard)
-        : diagram_(diagram), monotone_(monotone), guard_(guard), store_(guard, 2),
+        : diagram_(diagram), monotone_(monotone), guard_(guard), store_(guard, 2), difference_(store_, {*this}),
           base_(diagram.slots.size()), items_(diagram.slots.size()), sets_(guard, 2 * size_t(diagram.size()), 0) {
         for (size_t index = 0; index < diagram.slots.size(); ++index) {
             const Slot& slot = diagram.slots[index];
@@ -54,8 +54,7 @@ public:
         sets_[NEVER] = 0, sets_[ALWAYS] = 1;
         module_sets_.resize(diagram_.slots.size());
         for (const Part& part : diagram_.parts) {
-            for (Edge edge = 2 * part.first_node; edge < 2 * part.end_node; ++edge)
-                if (sets_[edge]) sets_[edge] = solve(edge);
+            solve(part);
             if (part.owner == NONE) continue;
             module_sets_[part.owner] = sets_[goal(part)];
             if (!module_sets_[part.owner]) items_[part.owner].states.clear();
@@ -70,57 +69,66 @@ private:
     };
 
     // In the store, `low` holds the sets without the level's item and `high` the rest of those with it.
-    u32 make(u32 level, u32 low, u32 high) {
-        if (high == 0) return low;
-        return std::max(low, high) == store_.nodes.size() - 1 ? store_.append(level, low, high)
-                                                              : store_.intern(level, low, high);
-    }
+    u32 make(u32 level, u32 low, u32 high) { return high == 0 ? low : store_.intern({level, low, high}); }
 
-    u32 solve(Edge edge) {
-        guard_.step();
-        const u32 slot = diagram_.slot_of(edge);
-        const Items& items = items_[slot];
-        const u32 at_base = sets_[diagram_.child(edge, base_[slot])];
-        u32 previous = at_base;
-        kept_.clear();
-        for (u32 rank = 0; rank < items.states.size(); ++rank) {
-            const u32 all = sets_[diagram_.child(edge, items.states[rank])];
-            u32 sets = all == previous ? 0 : all;
-            if (monotone_) {
-                Difference rule{*this};
-                sets = store_.apply(rule, sets, previous);
-            } else {
-                sets = undominated(sets, at_base);
-                for (u32 lesser = items.alone; lesser < rank; ++lesser) sets = undominated(sets, kept_[lesser]);
+    // A slot at a time from the bottom, so that all its edges' differences are taken in one sweep.
+    void solve(const Part& part) {
+        std::vector<std::vector<Edge>> by_slot(part.end_slot - part.first_slot);
+        for (Edge edge = 2 * part.first_node; edge < 2 * part.end_node; ++edge)
+            if (sets_[edge]) by_slot[diagram_.slot_of(edge) - part.first_slot].push_back(edge);
+        for (u32 slot = part.end_slot; slot-- > part.first_slot;) {
+            const std::vector<Edge>& edges = by_slot[slot - part.first_slot];
+            if (monotone_) take_differences(slot, edges);
+            u32 request = 0;
+            for (Edge edge : edges) {
+                guard_.step();
+                u32 sets = sets_[diagram_.child(edge, base_[slot])];
+                kept_.clear();
+                for (u32 rank = 0; rank < items_[slot].states.size(); ++rank)
+                    kept_.push_back(monotone_ ? difference_.answer(request++) : undominated_at(edge, rank, sets));
+                for (u32 rank = u32(kept_.size()); rank-- > 0;) sets = make(level_at(slot, rank), sets, kept_[rank]);
+                sets_[edge] = sets;
             }
-            kept_.push_back(sets);
-            if (rank >= items.alone) previous = all;
         }
-        u32 result = at_base;
-        for (u32 rank = u32(kept_.size()); rank-- > 0;) result = make(level_at(slot, rank), result, kept_[rank]);
-        return result;
     }
 
     // Where the function is monotone, a minimal set that is dominated by one of the lesser state's
     // is equal to it, so set difference is enough.
+    void take_differences(u32 slot, const std::vector<Edge>& edges) {
+        difference_.reset();
+        for (Edge edge : edges) {
+            u32 lesser = sets_[diagram_.child(edge, base_[slot])];
+            for (u32 state : items_[slot].states) {
+                const u32 sets = sets_[diagram_.child(edge, state)];
+                difference_.request(sets, std::exchange(lesser, sets));
+            }
+        }
+        difference_.run();
+    }
+
     struct Difference {
         MinimalSets& owner;
 
-        u32 settle(u32& f, u32& g) const {
-            const auto& nodes = owner.store_.nodes;
-            if (f == 0) return 0;
-            while (nodes[g].level < nodes[f].level) g = nodes[g].low;
-            return f == g ? 0 : g == 0 ? f : NONE;
+        static u32 settle(u32& f, u32& g) { return f == 0 || f == g ? 0 : g == 0 ? f : NONE; }
+        const Node& node(u32 family) const { return owner.store_.nodes[family]; }
+        std::array<Operands, 2> split(u32 top, u32 f, u32 g) const {
+            const Node &a = node(f), &b = node(g);
+            const bool in_f = a.level == top, in_g = b.level == top;
+            return {{{in_f ? a.low : f, in_g ? b.low : g}, {in_f ? a.high : 0, in_g ? b.high : 0}}};
         }
-        Split split(u32 f, u32 g) const {
-            const Node &a = owner.store_.nodes[f], &b = owner.store_.nodes[g];
-            return a.level == b.level ? Split{a.level, a.low, b.low, a.high, b.high} : Split{a.level, a.low, g, a.high, 0};
-        }
-        u32 join(u32 f, u32, u32 level, u32 low, u32 high) const {
-            const Node& node = owner.store_.nodes[f];
-            return node.low == low && node.high == high ? f : owner.make(level, low, high);
-        }
+        static Node wanted(u32 level, u32 low, u32 high) { return {level, low, high}; }
+        u32 join(u32 level, u32 low, u32 high) const { return owner.make(level, low, high); }
     };
+
+    // The minimal sets that go with one item, given those of the base and of the lesser ranks.
+    u32 undominated_at(Edge edge, u32 rank, u32 at_base) {
+        const Items& items = items_[diagram_.slot_of(edge)];
+        const Edge child = diagram_.child(edge, items.states[rank]);
+        if (rank > items.alone && child == diagram_.child(edge, items.states[rank - 1])) return 0;
+        u32 sets = undominated(sets_[child], at_base);
+        for (u32 lesser = items.alone; lesser < rank; ++lesser) sets = undominated(sets, kept_[lesser]);
+        return sets;
+    }
 
     // The sets of f that contain no set of g, nor greater departures than one. Both are antichains.
     u32 undominated(u32 f, u32 g) {
@@ -195,6 +203,7 @@ private:
     bool monotone_;
     Guard& guard_;
     Store store_;
+    Apply<Difference> difference_;
     std::vector<u32> base_, module_sets_, kept_;
     std::vector<Items> items_;
     Buffer<u32> sets_;  // by edge: first whether it is needed, then its minimal sets

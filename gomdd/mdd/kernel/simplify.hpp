@@ -1,5 +1,8 @@
 // Rewrites that keep a circuit's functions and make its diagrams cheaper to build.
 #pragma once
+#include <array>
+#include <queue>
+
 #include "circuit.hpp"
 
 namespace gomdd {
@@ -128,8 +131,61 @@ inline Circuit merge_companions(const Circuit& old, Guard& guard) {
     });
 }
 
+// (a or b) and (a or c) becomes a or (b and c), most common argument first. The two large
+// diagrams that both contain a are then never built.
+inline Wire factored_and(CircuitWriter& writer, std::vector<Wire> args, bool& changed) {
+    const auto& gates = writer.circuit.gates;
+    std::vector<std::pair<Wire, u32>> held;  // each wire inside an OR, with that OR's place in `args`
+    auto is_or = [&](Wire arg) { return (arg & 1) && gates[arg >> 1].is_and(); };
+    if (std::count_if(args.begin(), args.end(), is_or) > 1)
+        for (u32 at = 0; at < args.size(); ++at)
+            if (is_or(args[at]))
+                for (Wire inner : gates[args[at] >> 1].args) held.push_back({inner, at});
+    std::sort(held.begin(), held.end());
+    std::priority_queue<std::array<u32, 3>> commonest;  // a count, and a range of `held`
+    for (u32 first = 0, end = 0; first < held.size(); first = end) {
+        while (end < held.size() && held[end].first == held[first].first) ++end;
+        if (end - first > 1) commonest.push({end - first, first, end});
+    }
+    std::vector<bool> used(args.size());
+    while (!commonest.empty()) {
+        const auto [count, first, end] = commonest.top();
+        commonest.pop();
+        std::vector<u32> places;
+        for (u32 at = first; at < end; ++at)
+            if (!used[held[at].second]) places.push_back(held[at].second);
+        if (places.size() < count) {
+            if (places.size() > 1) commonest.push({u32(places.size()), first, end});
+            continue;
+        }
+        const Wire common = held[first].first;
+        std::vector<Wire> rests;
+        for (u32 at : places) {
+            std::vector<Wire> rest = gates[args[at] >> 1].args;
+            rest.erase(std::find(rest.begin(), rest.end(), common));
+            rests.push_back(writer.all(std::move(rest)) ^ 1);
+            args[at] = 1, used[at] = true;
+        }
+        args[places[0]] = writer.all({common, writer.all(std::move(rests)) ^ 1}) ^ 1;
+        changed = true;
+    }
+    return writer.all(std::move(args));
+}
+
 inline Circuit simplify(Circuit circuit, Guard& guard) {
-    return merge_companions(coalesce(circuit, guard), guard);
+    // Factoring copies shared gates, and a circuit of very many is too regular to gain from it.
+    constexpr u32 ROUNDS = 8, MOST_GROWTH = 3, MOST_WIRES = 60'000;
+    circuit = coalesce(circuit, guard);
+    const u64 most_wires = std::min<u64>(MOST_GROWTH * circuit.wires(), MOST_WIRES);
+    bool changed = true;
+    for (u32 round = 0; changed && round < ROUNDS && circuit.wires() < most_wires; ++round) {
+        changed = false;
+        const Circuit factored = rewrite(circuit, circuit.fanout(), guard, [&](auto& writer, u32 index, auto& renamed) {
+            return factored_and(writer, renamed(circuit.gates[index].args), changed);
+        });
+        if (changed) circuit = coalesce(factored, guard);
+    }
+    return merge_companions(circuit, guard);
 }
 
 }  // namespace gomdd

@@ -15,37 +15,39 @@ inline u32 rank_of(u32 level) { return level & (MAX_STATES - 1); }
 inline bool same_variable(u32 a, u32 b) { return (a ^ b) < MAX_STATES; }
 
 struct Node {
-    u32 level, low, high, next;
-};
-
-// One step of a two-operand recursion: the level split on and the operands of both branches.
-struct Split {
-    u32 level, f_low, g_low, f_high, g_high;
+    u32 level, low, high;
 };
 
 class Store {
 public:
     Store(Guard& owner, u32 terminals)
-        : guard(owner), nodes(owner), terminals_(terminals), buckets_(owner), cache_(owner) {
-        nodes.assign(terminals, Node{NONE, 0, 0, 0});
-        rebuild(6);
+        : guard(owner), nodes(owner, terminals, Node{NONE, 0, 0}), terminals_(terminals), table_(owner),
+          cache_(owner) {
+        reindex();
     }
 
-    u32 intern(u32 level, u32 low, u32 high) {
-        for (u32 at = buckets_[bucket(level, low, high)]; at; at = nodes[at].next) {
-            const Node& node = nodes[at];
-            if (node.low == low && node.high == high && node.level == level) return at;
+    u32 intern(const Node& wanted) {
+        if (nodes.size() >= grow_at_) grow();
+        const u32 tag = hash(wanted);
+        for (u32 at = tag >> shift_;; at = (at + 1) & (NONE >> shift_)) {
+            const Slot slot = table_[at];
+            if (slot.node == 0) {
+                nodes.push_back(wanted);
+                table_[at] = {tag, u32(nodes.size() - 1)};
+                return table_[at].node;
+            }
+            if (slot.tag != tag) continue;
+            const Node& node = nodes[slot.node];
+            if (node.low == wanted.low && node.high == wanted.high && node.level == wanted.level) return slot.node;
         }
-        return append(level, low, high);
     }
 
-    // Add a node that is known not to exist.
-    u32 append(u32 level, u32 low, u32 high) {
-        if (nodes.size() == buckets_.size()) rebuild(bits_ + (bits_ < 18 ? 2 : 1));
-        u32& head = buckets_[bucket(level, low, high)];
-        const u32 index = u32(nodes.size());
-        nodes.push_back({level, low, high, head});
-        return head = index;
+    // Hints, in the order of the memory that intern() will touch.
+    void expect_slot(const Node& wanted) const { prefetch(&table_[hash(wanted) >> shift_]); }
+    void expect_node(const Node& wanted) const {
+        const u32 tag = hash(wanted);
+        const Slot first = table_[tag >> shift_], second = table_[((tag >> shift_) + 1) & (NONE >> shift_)];
+        prefetch(&nodes[first.node * (first.tag == tag) | second.node * (second.tag == tag && first.tag != tag)]);
     }
 
     u32 recall(u32 f, u32 g) const {
@@ -53,39 +55,18 @@ public:
         return entry.f == f && entry.g == g ? entry.result : NONE;
     }
     void remember(u32 f, u32 g, u32 result) { cache_[cache_slot(f, g)] = {f, g, result}; }
-    void expect(u32 f, u32 g) const { prefetch(&cache_[cache_slot(f, g)]); }
+    void expect_result(u32 f, u32 g) const { prefetch(&cache_[cache_slot(f, g)]); }
 
     // Call after removing or renumbering nodes.
     void reindex() {
-        cache_.assign(cache_.size(), Entry{});
-        link();
-    }
-
-    // The memoised recursion of `Rule` on two operands, with its stack on the heap.
-    template <class Rule>
-    u32 apply(Rule& rule, u32 f, u32 g) {
-        stack_.clear();
-        for (;;) {
-            u32 result = rule.settle(f, g);
-            if (result == NONE) result = recall(f, g);
-            if (result == NONE) {
-                guard.step();
-                const Split split = rule.split(f, g);
-                stack_.push_back({f, g, split.f_high, split.g_high, split.level, NONE});
-                f = split.f_low, g = split.g_low;
-                continue;
-            }
-            for (;; stack_.pop_back()) {
-                if (stack_.empty()) return result;
-                Frame& frame = stack_.back();
-                if (frame.low == NONE) {
-                    frame.low = result;
-                    f = frame.f_high, g = frame.g_high;
-                    break;
-                }
-                result = rule.join(frame.f, frame.g, frame.level, frame.low, result);
-                remember(frame.f, frame.g, result);
-            }
+        table_.assign(size_t{1} << (32 - shift_), Slot{});
+        cache_.assign(size_t{1} << cache_bits_, Entry{});
+        grow_at_ = table_.size() / 2;
+        constexpr u32 AHEAD = 16;
+        for (u32 index = terminals_; index < nodes.size(); ++index) {
+            guard.pulse(index);
+            if (index + AHEAD < nodes.size()) expect_slot(nodes[index + AHEAD]);
+            place({hash(nodes[index]), index});
         }
     }
 
@@ -93,28 +74,39 @@ public:
     Buffer<Node> nodes;
 
 private:
+    // The tag is the node's whole hash, so a search rarely reads a node that it does not want,
+    // and growing reads none.
+    struct Slot {
+        u32 tag = 0, node = 0;
+    };
     struct Entry {
         u32 f = NONE, g = NONE, result = NONE;
     };
-    struct Frame {
-        u32 f, g, f_high, g_high, level, low;
-    };
-    static constexpr u32 MAX_BITS = 30, MAX_CACHE_BITS = 22;
+    static constexpr u32 MAX_CACHE_BITS = 15;  // a larger cache saves almost no steps
 
-    size_t bucket(u32 level, u32 low, u32 high) const {
-        return (mix(low, high) + level * 0xD6E8FEB86659FD93ull) >> (64 - bits_);
-    }
+    static u32 hash(const Node& node) { return u32(mix(u64(node.low) << 32 | node.high, node.level) >> 32); }
     size_t cache_slot(u32 f, u32 g) const { return mix(f, g) >> (64 - cache_bits_); }
 
+    void place(Slot slot) {
+        u32 at = slot.tag >> shift_;
+        while (table_[at].node) at = (at + 1) & (NONE >> shift_);
+        table_[at] = slot;
+    }
+
     // Refuses before it changes anything, so that work can go on under a larger limit.
-    void rebuild(u32 bits) {
-        if (bits > MAX_BITS) throw MemoryFull{};
-        const u32 cache_bits = std::min(bits, MAX_CACHE_BITS);
+    void grow() {
+        const u32 shift = shift_ - (shift_ > 16 ? 2 : 1);
+        if (shift < 2) throw MemoryFull{};  // edges must stay below 2^31
+        const u32 cache_bits = std::min(31 - shift, MAX_CACHE_BITS);
         cache_.reserve(size_t{1} << cache_bits);
-        buckets_.reserve(size_t{1} << bits);
-        if (cache_bits != cache_bits_) widen_cache(cache_bits);
-        bits_ = bits;
-        link();
+        Buffer<Slot> other(guard, size_t{1} << (32 - shift), Slot{});
+        table_.swap(other);
+        shift_ = shift, grow_at_ = table_.size() / 2;
+        for (size_t at = 0; at < other.size(); ++at) {
+            guard.pulse(at + 1);
+            if (other[at].node) place(other[at]);
+        }
+        if (cache_bits > cache_bits_) widen_cache(cache_bits);
     }
 
     // A slot is the top bits of a hash, so entries only move up and can be spread in place.
@@ -124,27 +116,15 @@ private:
         std::fill(cache_.begin() + old_size, cache_.end(), Entry{});
         cache_bits_ = bits;
         for (size_t slot = old_size; slot-- > 0;) {
-            const Entry entry = cache_[slot];
-            cache_[slot] = Entry{};
+            const Entry entry = std::exchange(cache_[slot], Entry{});
             if (entry.f != NONE) remember(entry.f, entry.g, entry.result);
         }
     }
 
-    void link() {
-        buckets_.assign(size_t{1} << bits_, 0);
-        for (u32 index = terminals_; index < nodes.size(); ++index) {
-            guard.pulse(index);
-            Node& node = nodes[index];
-            u32& head = buckets_[bucket(node.level, node.low, node.high)];
-            node.next = head;
-            head = index;
-        }
-    }
-
-    u32 terminals_, bits_ = 0, cache_bits_ = 0;
-    Buffer<u32> buckets_;
+    u32 terminals_, shift_ = 26, cache_bits_ = 5;
+    size_t grow_at_ = 0;
+    Buffer<Slot> table_;
     Buffer<Entry> cache_;
-    std::vector<Frame> stack_;
 };
 
 }  // namespace gomdd
