@@ -1,6 +1,87 @@
+"""Exact reliability analysis of GO charts, fault trees and multi-state systems.
+
+>>> import gomdd
+>>> system = gomdd.compile(gomdd.example())
+>>> round(system.failure(), 6), str(system.cut_sets().top(1)[0])
+(0.060791, '4(3)')
+
+The public interface is `__all__`. The modules below it may change.
+"""
+
+from gomdd import notebook as _notebook
+from gomdd.analysis.diagnosis import Diagnosis, Explanation
+from gomdd.analysis.diagrams import MDD, Derivative
+from gomdd.analysis.importance import FussellVesely, Importance
+from gomdd.analysis.mission import Curve, SteadyState
+from gomdd.analysis.probability import Distribution, JointDistribution
+from gomdd.analysis.sets import MinimalSets, StateSet
+from gomdd.analysis.steps import StateFussellVesely, StateImportance
+from gomdd.analysis.tables import Table
+from gomdd.analysis.uncertainty import Sweep, Uncertainty
+from gomdd.analysis.vectors import MinimalVectors
 from gomdd.chart import Chart, SubChart
-from gomdd.errors import *
+from gomdd.errors import FileNote, GomddError, LimitError, ModelError
+from gomdd.formats import example, load, save
+from gomdd.formats.schema import json_schema
+from gomdd.mdd import Statistics
+from gomdd.systems.classical import probability_formulas, state_combination
 from gomdd.systems.compiling import compile, joint
-from gomdd.systems.classical import state_combination, probability_formulas
 from gomdd.systems.function import StructureFunction
-from gomdd.formats import load, save, example
+from gomdd.systems.system import System
+from gomdd.version import __version__
+from gomdd.views.drawing import draw, to_dot
+from gomdd.views.drawing import notebook_svg as _notebook_svg
+from gomdd.views.exporting import export
+from gomdd.views.plots import plot
+from gomdd.views.report import report
+from operators import Cumulative, Fallible, Logic, Operator
+
+_notebook.Pictured.painter = _notebook_svg
+
+__all__ = [
+    "MDD",
+    "Chart",
+    "Cumulative",
+    "Curve",
+    "Derivative",
+    "Diagnosis",
+    "Distribution",
+    "Explanation",
+    "Fallible",
+    "FileNote",
+    "FussellVesely",
+    "GomddError",
+    "Importance",
+    "JointDistribution",
+    "LimitError",
+    "Logic",
+    "MinimalSets",
+    "MinimalVectors",
+    "ModelError",
+    "Operator",
+    "StateFussellVesely",
+    "StateImportance",
+    "StateSet",
+    "Statistics",
+    "SteadyState",
+    "StructureFunction",
+    "SubChart",
+    "Sweep",
+    "System",
+    "Table",
+    "Uncertainty",
+    "__version__",
+    "compile",
+    "draw",
+    "example",
+    "export",
+    "joint",
+    "json_schema",
+    "load",
+    "plot",
+    "probability_formulas",
+    "report",
+    "save",
+    "state_combination",
+    "to_dot",
+]

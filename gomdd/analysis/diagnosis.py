@@ -52,7 +52,8 @@ class Diagnosis(Tabular):
         rows.sort(key=lambda row: falling(row[-1]))
         notes = (
             f"The evidence has probability {show(self.evidence_probability)}.",
-            f"Most probable explanation: {self.explanation}, with {show(self.explanation.probability)}.",
+            f"Most probable explanation: {self.explanation},"
+            f" with probability {show(self.explanation.probability)}.",
         )
         return Table(
             "Diagnosis", (variables.noun, "label", "state", "prior", "posterior"), rows, notes

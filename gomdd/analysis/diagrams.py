@@ -36,6 +36,7 @@ class MDD(Pictured):
         self.title = title
         self._levels, self._diagrams, self._weights = levels, diagrams, weights
         self._variables = levels.variables
+        self._root = tuple(diagram.root for diagram in diagrams)
 
     @property
     def order(self) -> tuple[str, ...]:
@@ -119,10 +120,9 @@ class MDD(Pictured):
 
     def _multiply(self, watch: Watch) -> tuple[int, list[Node]]:
         readers = [Nodes(diagram) for diagram in self._diagrams]
-        root = tuple(reader.root for reader in readers)
         number: dict[tuple[int, ...], int] = {}
         nodes: list[Node] = []
-        pending = [root]
+        pending = [self._root]
         while pending:
             edges = pending[-1]
             if edges in number or max(edges) <= 1:
@@ -139,19 +139,24 @@ class MDD(Pictured):
             nodes.append(Node(variable, branches))
             watch.require(len(nodes) * _BYTES_PER_NODE)
             watch.poll()
-        return number[root], nodes
+        return number[self._root], nodes
 
-    def _from_the_top(self) -> Iterator[tuple[tuple[int, ...], int, list[tuple[int, ...]]]]:
-        """Nodes breadth first, so that drawing can stop early: edges, variable, and targets."""
+    def _from_the_top(
+        self, wanted: Callable[[int], bool]
+    ) -> Iterator[tuple[tuple[int, ...], int, list[tuple[int, ...]]]]:
+        """The nodes of the wanted variables, breadth first, so that drawing can stop early.
+
+        Each comes as its edges, its variable, and the edges that each state leads to.
+        """
         readers = [Nodes(diagram) for diagram in self._diagrams]
-        queue = [tuple(reader.root for reader in readers)]
-        seen = set(queue)
+        queue, seen = [self._root], {self._root}
         for edges in queue:
             if max(edges) > 1:
                 variable, targets = self._step(readers, edges)
-                yield edges, variable, targets
-                queue += [target for target in dict.fromkeys(targets) if target not in seen]
-                seen.update(targets)
+                if wanted(variable):
+                    yield edges, variable, targets
+                    queue += [target for target in dict.fromkeys(targets) if target not in seen]
+                    seen.update(targets)
 
 
 def level_diagrams(levels: Levels, which: Sequence[int]) -> list[Diagram]:
@@ -161,7 +166,7 @@ def level_diagrams(levels: Levels, which: Sequence[int]) -> list[Diagram]:
 
 
 def value_held(space: Workspace, levels: Levels, value: int, variable: int, state: int) -> int:
-    """ "The system has this value", with one variable held in a state."""
+    """The condition that the system has this value, with one variable held in a state."""
 
     def at_most(level: int) -> int:
         if level == levels.worst or level < 0:
@@ -178,7 +183,7 @@ def crossing(space: Workspace, diagram: Diagram, variable: int, met_in: int, mis
 
 
 class Derivative(MDD):
-    """A logic derivative: a set of state vectors of the other components, which `components` lists."""
+    """A logic derivative: a set of state vectors of the others, which `components` lists."""
 
     def __init__(
         self,

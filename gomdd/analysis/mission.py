@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from gomdd.quantities.weights import Weights, evaluate
 
 TOLERANCE = 1e-10
 MAX_TESTS = 100_000
+MAX_POINTS = 1_000_000
 _MOST_SPLITS = 40
 _PIECES_PER_CALL = 2000
 
@@ -88,6 +89,39 @@ def mean_failure(levels: Levels, weights: Weights, level: int, start: float, end
     return integrate(failure, _edges(weights, start, end, 30)) / (end - start)
 
 
+@dataclass(frozen=True, eq=False)
+class Curve(Tabular):
+    """The probability of failure at evenly spaced times."""
+
+    times: Floats
+    failure: Floats
+    mean: float
+    """Over the whole interval (PFDavg), and not only over `times`."""
+    highest: float
+    """Among `times`, a fine grid and the instant before each test."""
+    _title: str = field(repr=False)
+    _outline: tuple[Floats, Floats] = field(repr=False)
+
+    def table(self) -> Table:
+        rows = np.stack([self.times, self.failure], axis=1).tolist()
+        return Table(self._title, ("time", "failure"), rows)
+
+
+def curve(
+    levels: Levels, weights: Weights, level: int, start: float, end: float, points: int, title: str
+) -> Curve:
+    if points > MAX_POINTS:
+        raise LimitError(f"a curve may have at most {MAX_POINTS:,} points")
+    mean = mean_failure(levels, weights, level, start, end)
+    times, tests = np.linspace(start, end, points), _edges(weights, start, end, 1)
+    # An even grid alone can fall on the tests, where the curve is at its lowest.
+    fine = [times, np.linspace(start, end, 257), tests, np.maximum(tests * (1 - 1e-12), start)]
+    outline = np.unique(np.concatenate(fine))
+    failure = level_probability(levels, weights, level, outline)[1]
+    on_grid = failure[np.searchsorted(outline, times)]
+    return Curve(times, on_grid, mean, float(failure.max()), title, (outline, failure))
+
+
 def mttf(levels: Levels, weights: Weights, level: int) -> float:
     def survival(times: Floats) -> Floats:
         return np.asarray(level_probability(levels, weights, level, times)[0])
@@ -99,7 +133,7 @@ def mttf(levels: Levels, weights: Weights, level: int) -> float:
         if not source.is_lifetime(context):
             raise ModelError(
                 f"MTTF needs plain lifetimes, and operator {source.name!r} is repaired, tested, in"
-                " a common-cause group or given by a formula in time; see steady_state, mean_failure"
+                " a common-cause group or given by a formula in time"
             )
     if unordered := levels.unordered(level):
         name = levels.variables.names[unordered[0]]

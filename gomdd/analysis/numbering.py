@@ -28,6 +28,10 @@ class Numbering:
         """The level that a user means. The default is the least demanding."""
         return self.worst - 1 if level is None else self._inside(level, "level", 1, self.worst - 1)
 
+    def number(self, level: object) -> int:
+        """The user's own number for a level that may be a name or the default."""
+        return self.flip(self.level(level))
+
     def value(self, value: object) -> int:
         return self._inside(value, self.noun, int(self.higher_is_better), self.worst)
 
@@ -38,6 +42,11 @@ class Numbering:
         """A level in words, such as "level 2 (reduced)"."""
         number = self.flip(level)
         return f"level {number}" + (f" ({self.names[number]})" if number in self.names else "")
+
+    def sets_title(self, kind: str, level: int) -> str:
+        if kind == "premature":
+            return "Minimal sets of a premature output"
+        return f"Minimal {kind} sets of {self.title(level)}"
 
     def _inside(self, given: object, noun: str, low: int, high: int) -> int:
         number = given

@@ -3,11 +3,10 @@
 import itertools
 import math
 import numbers
-import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Literal, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -20,7 +19,30 @@ from gomdd.mdd import Departures, Family, Floats
 Kind: TypeAlias = Literal["cut", "path", "premature"]
 
 MAX_TALLIED = 100_000_000
-_MAX_LISTED = 10**9
+MAX_LISTED = 10_000_000
+
+Item = TypeVar("Item", covariant=True)
+
+
+class Counted(Protocol[Item]):
+    @property
+    def count(self) -> int: ...
+    def __iter__(self) -> Iterator[Item]: ...
+
+
+def leading(family: Counted[Item], count: int) -> list[Item]:
+    if (count := whole_number(count, "top")) > MAX_LISTED:
+        count = listable(min(count, family.count))
+    return list(itertools.islice(family, count))
+
+
+def listable(count: int) -> int:
+    if count > MAX_LISTED:
+        raise LimitError(
+            f"{show(count)} are too many for a list, which may hold {MAX_LISTED:,};"
+            " count them, take the top few, or iterate"
+        )
+    return count
 
 
 @dataclass(frozen=True)
@@ -52,7 +74,7 @@ class MinimalFamily:
             len(variables), Departures.FALLING if paths else Departures.RISING, np.uint32
         )
         monotone = diagram.wired_monotone
-        # With two ordinary states, a variable's departures are the same whether it is ordered or not.
+        # With two ordinary states, a variable's departures are the same, ordered or not.
         if paths or (variables.counts - variables.nominal > 2).any():
             unordered = levels.unordered(level)
             if paths and unordered:
@@ -153,7 +175,7 @@ class MinimalSets(Tabular):
         return not self._sets.levels.unordered(self._sets.level)
 
     def top(self, count: int = 10) -> list[StateSet]:
-        return list(itertools.islice(self, min(whole_number(count, "the count"), sys.maxsize)))
+        return leading(self, count)
 
     def __iter__(self) -> Iterator[StateSet]:
         return self._listed(self._factors)  # errors come now, and not at the first step
@@ -162,26 +184,21 @@ class MinimalSets(Tabular):
         return bool(self.top(1)) if self.min_probability else not self._family.is_empty
 
     def __len__(self) -> int:
-        if self.count > _MAX_LISTED:
-            raise LimitError(f"{show(self.count)} sets are too many for a list; use count or top()")
-        return self.count
+        return listable(self.count)
 
     def __repr__(self) -> str:
         return f"<{self._title()}>"
 
     def table(self, top: int = 20) -> Table:
         """The leading sets."""
-        leading = self.top(top)
+        rows = [(found.probability, found.order, str(found)) for found in self.top(top)]
         notes = [f"{show(self.count)} in all" + self._limits_in_words() + "."]
-        if len(leading) < self.count:
-            notes.append(f"The {len(leading):,} most probable are shown.")
-        rows = [(found.probability, found.order, str(found)) for found in leading]
+        if len(rows) < self.count:
+            notes.append(f"The {len(rows):,} most probable are shown.")
         return Table(self._title(), ("probability", "order", "set"), rows, [" ".join(notes)])
 
     def _title(self) -> str:
-        if self.kind == "premature":
-            return "Minimal sets of a premature output"
-        return f"Minimal {self.kind} sets of {self._numbering.title(self._sets.level)}"
+        return self._numbering.sets_title(self.kind, self._sets.level)
 
     def _limits_in_words(self) -> str:
         limits = [f"order up to {self.max_order}"] if self.max_order is not None else []

@@ -64,6 +64,13 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     notes: Sequence[str] = ()
 
+    def head(self, count: int) -> "Table":
+        """The first rows, with a note if there are more."""
+        if len(self.rows) <= count:
+            return self
+        cut = f"The first {count:,} of {len(self.rows):,} rows are shown."
+        return Table(self.title, self.columns, self.rows[:count], [*self.notes, cut])
+
     def without_blank_columns(self) -> "Table":
         if not self.rows:
             return self
@@ -103,13 +110,11 @@ class Table:
                 f"<tr>{''.join(f'<{tag}>{html.escape(show(cell))}</{tag}>' for cell in cells)}</tr>"
             )
 
-        table, notes = self.without_blank_columns(), list(self.notes)
-        if len(table.rows) > _NOTEBOOK_ROWS:
-            notes.append(f"The first {_NOTEBOOK_ROWS} of {len(table.rows):,} rows are shown.")
-        rows = "".join(line("td", row) for row in table.rows[:_NOTEBOOK_ROWS])
+        table = self.head(_NOTEBOOK_ROWS).without_blank_columns()
+        rows = "".join(line("td", row) for row in table.rows)
         return (
             f"<table><caption>{html.escape(self.title)}</caption>{line('th', table.columns)}{rows}"
-            f"</table>{''.join(f'<p>{html.escape(note)}</p>' for note in notes)}"
+            f"</table>{''.join(f'<p>{html.escape(note)}</p>' for note in table.notes)}"
         )
 
 

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from gomdd.analysis.numbering import Numbering, whole_number
-from gomdd.analysis.sets import MinimalFamily
+from gomdd.analysis.numbering import Numbering
+from gomdd.analysis.sets import MinimalFamily, leading
 from gomdd.analysis.tables import Table, Tabular, show
 from gomdd.compiler import Levels
 from gomdd.errors import ModelError
@@ -55,9 +55,11 @@ class MinimalVectors(Tabular):
                 vector._family, vector._indices = self, indices
                 yield vector
 
+    def top(self, count: int = 10) -> list[Vector]:
+        return leading(self, count)
+
     def table(self, top: int = 20) -> Table:
-        leading = list(itertools.islice(self, whole_number(top, "top")))
-        rows = [(*vector, ", ".join(map(str, vector.levels))) for vector in leading]
+        rows = [(*vector, ", ".join(map(str, vector.levels))) for vector in self.top(top)]
         kind = "path" if self._sets.paths else "cut"
         title = f"Minimal {kind} vectors of {self._numbering.title(self._sets.level)}"
         shown = f" The first {len(rows):,} are shown." if len(rows) < self.count else ""

@@ -49,7 +49,6 @@ class Chart(Assembly, Pictured):
         self._header = _header({"name": name, "states": states, **settings})
         super().__init__(self._header.states)
         self._source: str | None = None
-        self._files: dict[str, str] = {}  # each file that it was read from, with its SHA-256
         self._checked: tuple[int, Plant] | None = None
 
     @property
@@ -138,7 +137,7 @@ class Chart(Assembly, Pictured):
 
     def _set(self, **settings: object) -> None:
         self._header = _header(vars(self._header) | settings)
-        self._edits += 1
+        self._edited()
 
     def _plant(self) -> Plant:
         if self._checked is None or self._checked[0] != self._edits:

@@ -41,7 +41,9 @@ class Header(Record):
     states: Annotated[Whole, Field(ge=2, le=MAX_STATES)] = 2
     outputs: tuple[Name, ...] = ()
     mission_time: Annotated[Number, Field(ge=0)] | None = None
-    value_names: Annotated[dict[Whole, Name], BeforeValidator(_numbered)] = {}
+    value_names: Annotated[dict[Whole, Name], BeforeValidator(_numbered)] = Field(
+        default_factory=dict
+    )
 
     def problems(self) -> list[str]:
         found = [

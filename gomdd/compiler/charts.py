@@ -18,7 +18,7 @@ from operators.base import MAX_CASES
 
 
 class ChartBlueprint:
-    """The part of a chart that lies upstream of `output` and of the signals and operators `also`."""
+    """The part of a chart upstream of `output`, and of the signals and operators `also`."""
 
     def __init__(self, plant: Plant, output: str, also: Sequence[str] = ()) -> None:
         self.plant, self.output, self.worst = plant, output, plant.worst
@@ -91,7 +91,7 @@ class ChartBlueprint:
         kind_of = [
             kinds.setdefault(
                 states
-                if states != (1, 2) or name in operators and operators[name].is_graded()
+                if states != (1, 2) or (name in operators and operators[name].is_graded())
                 else (1,),
                 len(kinds),
             )

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gomdd.chart.records import MAX_STATES
-from gomdd.compiler.arithmetic import Arithmetic
 from gomdd.chart.variation import state_index
+from gomdd.compiler.arithmetic import Arithmetic
 from gomdd.compiler.levels import Levels
 from gomdd.errors import LimitError, ModelError, brief
 from gomdd.mdd import Circuit, Nodes, Watch
@@ -163,7 +163,7 @@ def _nested(levels: list[int], bench: Bench, field: str) -> list[int]:
 
 @dataclass(frozen=True)
 class DiagramForm:
-    """Nodes 0 and 1 are false and true. Each later one is [component index, child for each state]."""
+    """Nodes 0 and 1 are false and true. A later one is [component, child for each state]."""
 
     nodes: Sequence[Sequence[int]]
     roots: Sequence[int]

@@ -42,7 +42,7 @@ def items_of(cell: Any) -> list[str]:
 
 
 def ids_of(cell: Any, known: Container[str] = ()) -> list[str]:
-    """Semicolons separate ids. Commas or spaces do too, where that gives known ids and the whole is none."""
+    """Semicolons separate ids. So do commas or spaces, where only that gives known ids."""
     found = []
     for item in items_of(cell):
         readings = ([item], re.split(r"\s*[,，、|]\s*", item), item.split())

@@ -92,7 +92,8 @@ def _columns(grid: Grid, top: int, path: Path) -> dict[str, int]:
                 hint = nearest(name, [*_CHANCES, *_FIGURES, "p0", "p1", "p2", "p3"])
             if hint:
                 problems.append(
-                    f"row {top}, column {title!r}: unknown field{hint} If it is a note, start it with #"
+                    f"row {top}, column {title!r}: unknown field{hint}"
+                    " If it is a note, start it with #"
                 )
             elif filled:
                 ignored.append(str(title))

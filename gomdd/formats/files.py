@@ -60,7 +60,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, path: Path, encoding: str | None, declared: str | None = None) -> str:
-    """Text with plain newlines. A byte-order mark outranks `encoding`, which outranks `declared`."""
+    """Text with plain newlines. A byte-order mark outranks `encoding`, and that `declared`."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ModelError("this is a workbook and not text; save it with the ending .xlsx")
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
@@ -97,28 +97,30 @@ def _attempt(data: bytes, encoding: str) -> str | None:
 def _unmarked(data: bytes, path: Path, declared: str | None) -> str:
     # Text in a code page is almost never valid UTF-8, while declarations are often stale.
     for encoding in ("utf-8", declared):
-        if encoding and not encoding.lower().startswith(("utf-16", "utf-32")):
-            if (text := _attempt(data, encoding)) is not None:
-                return text
+        is_narrow = not str(encoding).lower().startswith(("utf-16", "utf-32"))
+        if encoding and is_narrow and (text := _attempt(data, encoding)) is not None:
+            return text
     encoding = _code_page(data)
     if encoding is None or (text := _attempt(data, encoding)) is None:
         raise ModelError("cannot tell how the text is encoded; give encoding= (--encoding)")
     note(
-        f"{path}: not UTF-8, so read as {encoding}; if names look wrong, give encoding= (--encoding)"
+        f"{path}: not UTF-8, so read as {encoding};"
+        " if names look wrong, give encoding= (--encoding)"
     )
     return text
 
 
 def _code_page(data: bytes) -> str | None:
-    """Statistical detection needs more text than a few labels, so the two commonest cases go first."""
+    """Statistics need more text than a few labels, so the two commonest cases go first."""
     western = _attempt(data, "cp1252")
     if western is not None:
         runs = re.findall(r"[^\x00-\x7f]{2,}", re.sub(r"[“”„‘’–—…«»€\xa0]", " ", western))
-        if all(len(run) == 2 and run.isalpha() and run.islower() for run in runs):
-            if not re.search(r"[ƒ‚ˆ‰‹]", western) and (
-                not runs or _attempt(data, "gb2312") is None
-            ):
-                return "cp1252"
+        if (
+            all(len(run) == 2 and run.isalpha() and run.islower() for run in runs)
+            and not re.search(r"[ƒ‚ˆ‰‹]", western)
+            and (not runs or _attempt(data, "gb2312") is None)
+        ):
+            return "cp1252"
     if _attempt(data, "gb2312") is not None:
         return "gb18030"
     from charset_normalizer import from_bytes

@@ -77,7 +77,7 @@ class Circuit:
         return condition
 
     def records(self) -> list[tuple[int, ...]]:
-        """By gate index: (count, n, *conditions) for a gate, (-1, variable, threshold) for a test."""
+        """By index: (count, n, *conditions) for a gate, (-1, variable, threshold) for a test."""
         return [(), *self._known]
 
     def check(self, watch: Watch) -> None:

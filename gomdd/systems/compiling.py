@@ -1,8 +1,10 @@
 """The ways from a model to answers."""
 
-from collections.abc import Iterable
-from typing import overload
+import copy
+from collections.abc import Iterable, Iterator
+from typing import Any, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from gomdd.analysis.numbering import one_or_many
@@ -15,8 +17,6 @@ from gomdd.errors import ModelError, brief, naming
 from gomdd.mdd import Floats, Limits, probability
 from gomdd.systems.function import StructureFunction
 from gomdd.systems.system import System
-
-import numpy as np
 
 
 def plant_of(chart: Chart) -> Plant:
@@ -84,6 +84,25 @@ def compile(
         name = chosen_output(plant, output)
         blueprint = ChartBlueprint(plant, plant.signal(name))
         return System(blueprint, Levels(blueprint, order, limits), name)
+
+
+def compile_each(
+    model: Chart | StructureFunction,
+    output: str | int | None,
+    time: float | None,
+    order: Order,
+    memory_limit: float | str | None,
+    time_limit: float | None,
+) -> Iterator[System | StructureFunction]:
+    """One `output` or each, with `time` as the mission time."""
+    if time is not None:
+        if not isinstance(model, Chart):
+            raise ModelError("a structure function takes no time")
+        model = copy.copy(model)
+        model.mission_time = time
+    outputs: Any = model.outputs if isinstance(model, Chart) and output is None else [output]
+    for name in outputs:
+        yield compile(model, name, order=order, memory_limit=memory_limit, time_limit=time_limit)
 
 
 def joint(

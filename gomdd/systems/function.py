@@ -22,7 +22,7 @@ from gomdd.systems.system import System
 from operators.fields import Record, Text, Whole
 
 Components: TypeAlias = Mapping[str, Any] | Iterable[Any]
-"""A list of probabilities, or just a number of states, for each component: by id, or as x1, x2..."""
+"""Each component's probabilities, or just its number of states: by id, or as x1, x2..."""
 
 Vectors: TypeAlias = Mapping[int, Iterable[Sequence[int]]]
 
@@ -88,7 +88,8 @@ class StructureFunction(Model, Pictured):
 
     Level j is "the system state is at least j". Make one with a `from_` method or `gomdd.load`.
 
-    >>> phi = StructureFunction.from_expression("min(a + b, 2)", {"a": [0.5, 0.5], "b": [0.5, 0, 0.5]})
+    >>> parts = {"a": [0.5, 0.5], "b": [0.5, 0, 0.5]}
+    >>> phi = StructureFunction.from_expression("min(a + b, 2)", parts)
     >>> phi((1, 0)), phi.availability(2), sorted(phi.minimal_path_vectors(2))
     (1, 0.5, [(0, 2), (1, 1)])
     """
@@ -107,7 +108,7 @@ class StructureFunction(Model, Pictured):
     def from_table(
         cls, table: Any, probabilities: Components | None = None, *, name: str = ""
     ) -> Self:
-        """`table[x1][x2]...` is the system state. Without probabilities, only the logic can be asked."""
+        """`table[x1][x2]...` is the system state. The logic alone needs no probabilities."""
         if probabilities is None:
             probabilities = forms.TableForm(table).cells.shape
         return cls.from_dict({"name": name, "components": _entries(probabilities), "table": table})
@@ -188,7 +189,7 @@ class StructureFunction(Model, Pictured):
         return self._numbering.flip(self._levels.value_at(indices))
 
     def expected_performance(self, performance: Sequence[float] | None = None) -> float:
-        """The mean of `performance`, which has a figure for each system state: by default the state."""
+        """The mean of `performance`, a figure for each system state: by default the state."""
         figures = one_or_many(range(self.states) if performance is None else performance)
         if len(figures) != self.states or not all(
             isinstance(x, int | float | np.number) for x in figures

@@ -6,18 +6,18 @@ from typing import Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
+from gomdd.analysis.diagnosis import Diagnosis, diagnose
+from gomdd.analysis.diagrams import MDD, Derivative, level_diagrams
 from gomdd.analysis.importance import FussellVesely, Importance, fussell_vesely, importance
+from gomdd.analysis.numbering import Numbering, one_or_many
+from gomdd.analysis.probability import Distribution, level_probability, plain
+from gomdd.analysis.sets import MinimalFamily, MinimalSets
 from gomdd.analysis.steps import (
     StateFussellVesely,
     StateImportance,
     state_fussell_vesely,
     state_importance,
 )
-from gomdd.analysis.diagnosis import Diagnosis, diagnose
-from gomdd.analysis.diagrams import MDD, Derivative, level_diagrams
-from gomdd.analysis.numbering import Numbering, one_or_many
-from gomdd.analysis.probability import Distribution, level_probability, plain
-from gomdd.analysis.sets import MinimalFamily, MinimalSets
 from gomdd.analysis.vectors import MinimalVectors, require_monotone
 from gomdd.compiler import Blueprint, Levels
 from gomdd.compiler.levels import ADVICE

@@ -6,12 +6,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from gomdd.analysis.mission import SteadyState, mean_failure, mttf, steady_state
-from gomdd.analysis.uncertainty import Sweep, Uncertainty, sweep, uncertainty
 from gomdd.analysis.diagnosis import Diagnosis
 from gomdd.analysis.diagrams import MDD
+from gomdd.analysis.mission import Curve, SteadyState, curve, mean_failure, mttf, steady_state
 from gomdd.analysis.numbering import Numbering, whole_number
 from gomdd.analysis.sets import MinimalSets
+from gomdd.analysis.uncertainty import Sweep, Uncertainty, sweep, uncertainty
 from gomdd.chart.variation import varied
 from gomdd.compiler import ChartBlueprint, Levels
 from gomdd.errors import ModelError
@@ -22,7 +22,7 @@ MIN_SAMPLES = 10
 
 
 class System(Model):
-    """One signal of a chart, compiled. `gomdd.compile` makes it, and later edits do not reach it."""
+    """One signal of a chart, as `gomdd.compile` gives it. Later edits do not reach it."""
 
     _blueprint: ChartBlueprint
 
@@ -108,19 +108,22 @@ class System(Model):
     ) -> float:
         """The average of `failure` from `start` to `end` (PFDavg). `end` is the mission time."""
         inner = self._numbering.level(level)
-        if end is None and (end := self.mission_time) is None:
-            raise ModelError("mean_failure needs end=, or the chart's mission_time")
-        interval = checked_times([start, end], "start and end")
-        if interval.ndim != 1:
-            raise ModelError("start and end must each be one number")
-        return mean_failure(self._levels, self._weights, inner, *interval.tolist())
+        return mean_failure(self._levels, self._weights, inner, *self._interval(start, end))
+
+    def curve(
+        self, level: Level = None, start: float = 0, end: float | None = None, *, points: int = 101
+    ) -> Curve:
+        """`failure` from `start` to `end`, as a result to print, export or plot."""
+        inner, count = self._numbering.level(level), whole_number(points, "points", 2)
+        title = f"Failure of {self._numbering.title(inner)} over time"
+        return curve(self._levels, self._weights, inner, *self._interval(start, end), count, title)
 
     def mttf(self, level: Level = None) -> float:
         """The mean time until the level is lost, without repair. Infinite if it may never be."""
         return mttf(self._levels, self._weights, self._numbering.level(level))
 
     def steady_state(self, level: Level = None) -> SteadyState:
-        """Long-run availability and frequency of failure, with every operator repaired on its own."""
+        """Long-run availability and frequency of failure, with independent repairs."""
         return steady_state(self._levels, self._weights, self._numbering.level(level))
 
     def uncertainty(
@@ -151,6 +154,14 @@ class System(Model):
         """The probability of failure for each of the values of a named parameter."""
         inner = self._numbering.level(level)
         return sweep(self._levels, self._weights, inner, time, parameter, values)
+
+    def _interval(self, start: float, end: float | None) -> tuple[float, float]:
+        if end is None and (end := self.mission_time) is None:
+            raise ModelError("the interval needs an end: give end= (--time) or a mission_time")
+        interval = checked_times([start, end], "start and end")
+        if interval.ndim != 1:
+            raise ModelError("start and end must each be one number")
+        return float(interval[0]), float(interval[1])
 
     def __repr__(self) -> str:
         return f"<System {self.name!r}: signal {self.output!r}, {self.states} states>"

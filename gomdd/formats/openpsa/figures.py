@@ -153,5 +153,6 @@ class Figures:
     def _check_unit(self, element: Element) -> None:
         if (unit := element.attributes.get("unit")) in ("years", "years-1", "fit"):
             note(
-                f"{element.place}: the unit {unit!r} is not converted; figures are taken as they stand"
+                f"{element.place}: the unit {unit!r} is not converted;"
+                " figures are taken as they stand"
             )

@@ -147,7 +147,8 @@ class Formulas:
             source, Context(self._plant.parameters, None if time is None else np.asarray(time))
         )
         note(
-            f"Open-PSA has no such law, so operator {source.name!r} is written as it is at time {time:g}"
+            f"Open-PSA has no such law, so operator {source.name!r}"
+            f" is written as it is at time {time:g}"
         )
         return [number(weight.item()) for weight in weights]
 

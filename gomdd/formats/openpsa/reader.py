@@ -83,7 +83,7 @@ class _Translation:
             with self.log.noting():
                 self.places[f"common cause {name!r}"] = element.place
                 ids = [member.id for member in members]
-                in_groups |= dict.fromkeys(ids, {"type": 5})
+                in_groups |= {member: {"type": 5} for member in ids}  # stands if the group is bad
                 in_groups |= dict.fromkeys(ids, self._group(name, element, scope, ids))
         for event in self.events.by_id.values():
             if len(self.log.problems) >= _MOST_PROBLEMS:

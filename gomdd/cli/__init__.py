@@ -1,0 +1,33 @@
+"""The `gomdd` command: it parses arguments, calls the API and prints."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from gomdd.analysis.tables import printable
+from gomdd.cli import documents, queries, studies
+from gomdd.cli.app import app
+from gomdd.errors import GomddError, LimitError
+
+__all__ = ["documents", "main", "queries", "studies"]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exits with 1 for a bad model or query, 2 for bad usage and 3 for a limit reached."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="gomdd")
+    except Exception as error:
+        if os.environ.get("GOMDD_TRACEBACK"):
+            raise
+        if isinstance(error, GomddError | OSError):
+            message = str(error)
+        elif isinstance(error, MemoryError):
+            message = "the machine ran out of memory; set a lower --memory-limit"
+        else:
+            message = f"a fault in gomdd ({error!r}); set GOMDD_TRACEBACK=1 for the details"
+        print("error:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+        sys.exit(3 if isinstance(error, LimitError | MemoryError) else 1)

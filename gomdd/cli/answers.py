@@ -1,0 +1,128 @@
+"""Where a command's results go: text on the screen, JSON, CSV or a workbook."""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from gomdd.analysis.tables import Table, printable
+from gomdd.chart import Chart
+from gomdd.cli.options import Changes, Solving, Source, option, switch
+from gomdd.errors import ModelError
+from gomdd.formats import ending, files, sheets
+from gomdd.version import __version__
+from gomdd.views import summary
+from gomdd.views.drawing import PICTURES
+from gomdd.views.exporting import csv_rows, export
+from gomdd.views.json_forms import json_text
+
+
+@dataclass
+class Destination:
+    json: Annotated[bool, switch("--json", "Print JSON.")] = False
+    csv: Annotated[bool, switch("--csv", "Print CSV.")] = False
+    out: Annotated[
+        Path | None, option("-o --out", "FILE", "Write to a CSV, XLSX or JSON file.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        kinds = {".json"} if self.json else set()
+        kinds |= {".csv"} if self.csv else set()
+        kinds |= {ending(self.out, (".csv", ".xlsx", ".json"))} if self.out else set()
+        if len(kinds) > 1:
+            raise ModelError(f"choose one form of output, not {' and '.join(sorted(kinds))}")
+        self.kind = kinds.pop() if kinds else "text"
+
+
+def envelope(source: Source) -> dict[str, Any]:
+    model = source.model
+    return {
+        "version": __version__,
+        "name": model.name,
+        "kind": "chart" if isinstance(model, Chart) else "structure_function",
+        "states": model.states,
+        "files": model._files,
+        "time": getattr(model, "mission_time", None),
+        "notes": source.notes,
+    }
+
+
+class Answers:
+    """Iterating gives each compiled output with its entry in the JSON, and then delivers all."""
+
+    def __init__(
+        self,
+        source: Source,
+        solving: Solving,
+        changes: Changes,
+        destination: Destination,
+        plot: Path | None = None,
+    ) -> None:
+        self._source, self._solving, self._changes = source, solving, changes
+        self._destination, self.wants_json = destination, destination.kind == ".json"
+        self._tables: list[Table] = []
+        self._waiting: list[str] = []  # headings, held back in case an error comes first
+        self._output: str | None = None
+        source.protect(destination.out)
+        self._has_several = solving.output is None and len(getattr(source.model, "outputs", ())) > 1
+        if plot is not None:
+            ending(plot, PICTURES)
+            if self._has_several:
+                raise ModelError("a plot shows one output; choose it with --output")
+
+    def __iter__(self) -> Iterator[tuple[Any, dict[str, Any]]]:
+        head = envelope(self._source) | {"what_if": self._changes.given}
+        self._waiting = [head["name"]] if head["name"] else []
+        self._waiting += [] if head["time"] is None else [f"Mission time {head['time']:.12g}"]
+        for kind, entries in self._changes.given.items():
+            listed = ", ".join(f"{name} = {value}" for name, value in entries.items())
+            self._waiting.append(f"With changed {kind}: {listed}")
+        outputs = []
+        for compiled in self._solving.compiled(self._source):
+            model = self._changes.applied(compiled)
+            self._output = getattr(model, "output", None)
+            if self._output is not None:
+                self._waiting += [""] * bool(outputs) + [summary.heading(model)]
+            outputs.append({"output": self._output})
+            yield model, outputs[-1]
+        self._deliver(head | {"outputs": outputs})
+
+    def show(self, table: Table, is_aside: bool = False) -> None:
+        """An aside is left out of CSV, which stays one plain table."""
+        if self._destination.kind == "text":
+            print(*map(printable, self._waiting), "", table, sep="\n", flush=True)
+            self._waiting = []
+        elif not (is_aside and self._destination.kind == ".csv"):
+            if self._has_several:
+                rows = [(self._output, *row) for row in table.rows]
+                notes = [f"Output {self._output}: {note}" for note in table.notes]
+                table = Table(table.title, ("output", *table.columns), rows, notes)
+            self._tables.append(table)
+
+    def _deliver(self, data: dict[str, Any]) -> None:
+        out, kind = self._destination.out, self._destination.kind
+        if kind == ".json" and out:
+            files.write_bytes(out, json_text(data).encode())
+        elif kind == ".json":
+            sys.stdout.write(json_text(data))
+        elif out:
+            export(_merged(self._tables), out)
+        elif kind == ".csv":
+            sys.stdout.write(sheets.csv_text(csv_rows(_merged(self._tables))))
+
+
+def _merged(tables: list[Table]) -> list[Table]:
+    """The outputs' tables of the same thing become one."""
+    alike: dict[str, list[Table]] = {}
+    for table in tables:
+        alike.setdefault(table.title + repr(table.columns), []).append(table)
+    return [
+        Table(
+            group[0].title,
+            group[0].columns,
+            [row for table in group for row in table.rows],
+            [note for table in group for note in table.notes],
+        )
+        for group in alike.values()
+    ]

@@ -1,0 +1,169 @@
+"""The commands that check, make and convert files."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from gomdd.analysis.tables import printable
+from gomdd.chart import Chart
+from gomdd.cli.answers import envelope
+from gomdd.cli.app import command
+from gomdd.cli.options import (
+    Level,
+    Output,
+    Samples,
+    Seed,
+    Solving,
+    Source,
+    Top,
+    option,
+    switch,
+)
+from gomdd.errors import ModelError, brief, note
+from gomdd.formats import example, files, save
+from gomdd.formats.schema import json_schema
+from gomdd.views import drawing
+from gomdd.views import report as reporting
+from gomdd.views.json_forms import json_text
+
+
+def _written(path: Path) -> None:
+    print(f"Wrote {printable(str(path))}")
+
+
+@command("plant.xlsx", "function.toml --example service_system")
+def new(
+    file: Annotated[Path, Argument(metavar="FILE", help="TOML, JSON, CSV, XLSX or XML.")],
+    name: Annotated[
+        str, Option("--example", metavar="NAME", help="water_supply, or service_system.")
+    ] = "water_supply",
+) -> None:
+    """Write a starter file to edit."""
+    if file.exists():
+        raise ModelError("the file exists already, and is left as it is", source=str(file))
+    model = example(name)
+    if file.suffix.lower() == ".toml":  # as it is written, with its comments
+        files.write_bytes(file, Path(next(iter(model._files))).read_bytes())
+    else:
+        save(model, file)
+    _written(file)
+
+
+@command("plant.csv", "trees.xml data.xml")
+def check(source: Source, json: Annotated[bool, switch("--json", "Print JSON.")] = False) -> None:
+    """Report everything that is wrong with a model, without solving it."""
+    model = source.model
+    if isinstance(model, Chart):
+        plant = model._plant()
+        used = {operator.id for operator in plant.upstream(map(plant.signal, plant.outputs))}
+        if idle := [name for name in plant.operators if name not in used]:
+            note(f"no output depends on the operators {brief(idle)}")
+        count, noun, outputs = len(plant.operators), "operators", plant.outputs
+    else:
+        count, noun, outputs = len(model.components), "components", ()
+    if json:
+        sys.stdout.write(json_text(envelope(source) | {"count": count, "outputs": outputs}))
+    else:
+        ends = f"; outputs: {', '.join(outputs)}" if outputs else ""
+        print(printable(f"Valid: {count:,} {noun}, {model.states} states{ends}"))
+
+
+@command("plant.xlsx plant.toml", "plant.toml -o tree.xml --level 1", "a.xml b.xml -o model.json")
+def convert(
+    source: Source,
+    out: Annotated[
+        Path | None, option("-o --out", "FILE", "The file to write. Default: the last FILE.")
+    ] = None,
+    output: Output = None,
+    level: Level = None,
+) -> None:
+    """Save a model in another format. Open-PSA XML holds one level."""
+    if out is None:
+        if len(source.files) < 2:
+            raise ModelError("name the file to write, last or with -o")
+        out = source.files.pop()
+        if out.exists() and all(f.suffix.lower() == ".xml" for f in (out, *source.files)):
+            raise ModelError("it may be a part of the model; write with -o", source=str(out))
+    source.protect(out)
+    save(source.model, out, output=output, level=level)
+    _written(out)
+
+
+@command("plant.toml -o chart.svg", "plant.toml --level 2 -o mdd.pdf", "tree.xml --depth 3")
+def draw(
+    source: Source,
+    solving: Solving,
+    out: Annotated[
+        Path | None, option("-o --out", "FILE", "SVG, PNG, PDF or DOT. Default: print DOT.")
+    ] = None,
+    mdd: Annotated[bool, switch("--mdd", "Draw the decision diagram, not the chart.")] = False,
+    level: Annotated[
+        str | None, option("--level", "LEVEL", "Draw the decision diagram of this level.")
+    ] = None,
+    depth: Annotated[
+        int | None, option("--depth", "N", "Only N steps from the output, or from the top.")
+    ] = None,
+) -> None:
+    """Draw a chart or a decision diagram."""
+    source.protect(out)
+    subject: drawing.Drawable = source.model
+    output = solving.output
+    if mdd or level is not None or not isinstance(subject, Chart):
+        if output is None and len(getattr(subject, "outputs", ())) > 1:
+            raise ModelError("a diagram shows one output; choose it with --output")
+        subject, output = next(solving.compiled(source)).mdd(level), None
+    elif solving != Solving(output):
+        raise ModelError("the order and the limits apply to a diagram; add --mdd or --level")
+    if out is None:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(files.encode(drawing.to_dot(subject, output=output, depth=depth)))
+    else:
+        drawing.draw(subject, out, output=output, depth=depth)
+        _written(out)
+
+
+@command("plant.xlsx -o report.html", "tree.xml --time 720 --top 25")
+def report(
+    source: Source,
+    solving: Solving,
+    out: Annotated[
+        Path | None, option("-o --out", "FILE", "The page. Default: FILE, ending in .html.")
+    ] = None,
+    level: Level = None,
+    top: Top = 10,
+    samples: Samples = 10_000,
+    seed: Seed = 0,
+) -> None:
+    """Write one self-contained HTML page with all the results."""
+    model = source.model
+    out = out or source.files[0].with_suffix(".html")
+    source.protect(out)
+    reporting.report(
+        model,
+        out,
+        output=solving.output,
+        level=level,
+        top=top,
+        samples=samples,
+        seed=seed,
+        order=solving.variable_order,
+        memory_limit=solving.memory_limit,
+        time_limit=solving.time_limit,
+        notes=source.notes,
+    )
+    _written(out)
+
+
+@command("-o gomdd.schema.json")
+def schema(
+    out: Annotated[Path | None, option("-o --out", "FILE", "Default: print it.")] = None,
+) -> None:
+    """The JSON Schema of the chart file, for editors."""
+    text = json_text(json_schema())
+    if out is None:
+        sys.stdout.write(text)
+    else:
+        files.write_bytes(out, text.encode())
+        _written(out)

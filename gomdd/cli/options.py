@@ -1,0 +1,171 @@
+"""The options that commands share. Each means the same wherever it appears."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, TypeAlias
+
+from typer import Argument, Option
+
+from gomdd.chart import Chart
+from gomdd.compiler.levels import Order
+from gomdd.errors import ModelError, brief
+from gomdd.formats import Loadable, load
+from gomdd.systems.compiling import compile_each
+from gomdd.systems.system import System
+
+
+def option(flag: str, metavar: str, text: str) -> Any:
+    return Option(*flag.split(), metavar=metavar, help=text, show_default=False)
+
+
+def switch(flag: str, text: str) -> Any:
+    return Option(flag, help=text)
+
+
+Output: TypeAlias = Annotated[
+    str | None, option("--output", "SIGNAL", "The signal to analyse. Default: each output.")
+]
+Level: TypeAlias = Annotated[
+    str | None, option("--level", "LEVEL", "A number or a name. Default: the least demanding.")
+]
+EveryLevel: TypeAlias = Annotated[
+    str | None, option("--level", "LEVEL", "List the sets of this level only.")
+]
+Top: TypeAlias = Annotated[int, Option("--top", metavar="N", min=0, help="How many to list.")]
+Samples: TypeAlias = Annotated[int, Option("--samples", metavar="N", help="How many samples.")]
+Seed: TypeAlias = Annotated[int, Option("--seed", metavar="N", help="The seed of the sampling.")]
+Plot: TypeAlias = Annotated[Path | None, option("--plot", "FILE", "A plot, as SVG, PNG or PDF.")]
+
+
+def assignments(entries: list[str] | None, flag: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for entry in entries or ():
+        name, _, value = (part.strip() for part in entry.rpartition("="))
+        if not name or not value:
+            raise ModelError(f"{flag} takes NAME=VALUE, not {brief(entry)}")
+        if name in found:
+            raise ModelError(f"{flag} names {name!r} twice")
+        found[name] = value
+    return found
+
+
+def figure(text: str) -> Any:
+    """A whole number or a number. Other text is a name or an expression."""
+    if re.fullmatch(r"\s*[-+]?[0-9]{1,18}\s*", text):
+        return int(text)
+    try:
+        return float(text)
+    except ValueError:
+        return text.strip()
+
+
+def figures(text: str) -> list[Any]:
+    return [figure(part) for part in text.split(",")]
+
+
+@dataclass
+class Source:
+    """The file, and how to read it."""
+
+    files: Annotated[
+        list[Path],
+        Argument(metavar="FILE...", help="TOML, JSON, CSV, XLSX, or one or more Open-PSA files."),
+    ]
+    states: Annotated[int | None, option("--states", "N", "N, for a chart in a table.")] = None
+    sheet: Annotated[str | None, option("--sheet", "NAME", "The sheet of a workbook.")] = None
+    encoding: Annotated[str | None, option("--encoding", "NAME", "Such as cp1252 or gbk.")] = None
+    time: Annotated[
+        float | None, option("--time", "T", "The mission time. Default: the chart's.")
+    ] = None
+    notes: list[str] = field(default_factory=list, init=False)
+
+    @cached_property
+    def model(self) -> Loadable:
+        model: Loadable = load(
+            self.files,
+            states=self.states,
+            mission_time=self.time,
+            encoding=self.encoding,
+            sheet=self.sheet,
+        )
+        return model
+
+    def protect(self, target: Path | None) -> None:
+        """Refuse to write over the model."""
+        if (
+            target
+            and target.exists()
+            and any(f.exists() and f.samefile(target) for f in self.files)
+        ):
+            raise ModelError("this is the input; name another file to write", source=str(target))
+
+
+@dataclass
+class Solving:
+    """What to compile, and within what limits."""
+
+    output: Output = None
+    order: Annotated[
+        str, option("--order", "ORDER", "The variable order: auto, flow, or ids with commas.")
+    ] = "auto"
+    memory_limit: Annotated[
+        str | None, option("--memory-limit", "SIZE", "Such as 500MB. Default: 4GB.")
+    ] = None
+    time_limit: Annotated[
+        float | None, option("--time-limit", "SECONDS", "For each step. Default: none.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.output and re.search(r"\.(csv|xlsx|html|svg|png|pdf|dot|json)$", self.output):
+            raise ModelError("--output names a signal; name a file with -o (--out)")
+
+    @property
+    def variable_order(self) -> Order:
+        names = [name.strip() for name in self.order.split(",")]
+        return self.order if self.order in ("auto", "flow") else names
+
+    def compiled(self, source: Source) -> Iterator[Any]:
+        limits = (self.memory_limit, self.time_limit)
+        return compile_each(source.model, self.output, None, self.variable_order, *limits)
+
+
+@dataclass
+class Changes:
+    """What-if changes to the model."""
+
+    force: Annotated[
+        list[str] | None, option("--force", "ID=STATE", "Hold an operator in a state.")
+    ] = None
+    probability: Annotated[
+        list[str] | None,
+        option("--probability", "ID=P[,P...]", "Another probability of failure, or distribution."),
+    ] = None
+    parameter: Annotated[
+        list[str] | None, option("--parameter", "NAME=VALUE", "Another value for a parameter.")
+    ] = None
+
+    @cached_property
+    def given(self) -> dict[str, dict[str, Any]]:
+        """The arguments of `what_if`."""
+        chances = assignments(self.probability, "--probability")
+        changes = {
+            "states": {k: figure(v) for k, v in assignments(self.force, "--force").items()},
+            "probabilities": {k: figures(v) if "," in v else figure(v) for k, v in chances.items()},
+            "parameters": {
+                k: figure(v) for k, v in assignments(self.parameter, "--parameter").items()
+            },
+        }
+        return {kind: entries for kind, entries in changes.items() if entries}
+
+    def applied(self, model: Any) -> Any:
+        if "parameters" in self.given and not isinstance(model, System):
+            raise ModelError("a structure function has no parameters")
+        return model.what_if(**self.given) if self.given else model
+
+
+def require_chart(source: Source) -> None:
+    if not isinstance(source.model, Chart):
+        raise ModelError("this needs a chart; a structure function has no time and no parameters")

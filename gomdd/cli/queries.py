@@ -1,0 +1,219 @@
+"""The commands that ask about one moment: probabilities, sets, importance and diagnosis."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from gomdd.analysis.tables import Table
+from gomdd.cli.answers import Answers, Destination
+from gomdd.cli.app import command
+from gomdd.cli.options import (
+    Changes,
+    EveryLevel,
+    Level,
+    Plot,
+    Solving,
+    Source,
+    Top,
+    assignments,
+    figures,
+    option,
+    switch,
+)
+from gomdd.errors import ModelError
+from gomdd.systems.system import System
+from gomdd.views import json_forms, plots, summary
+
+_NOT_COHERENT = "The level is not coherent: further faults may restore it."
+
+
+@command("plant.toml", "plant.xlsx --level 1 --force pump=2", "tree.xml --time 720 --json")
+def analyze(
+    source: Source,
+    solving: Solving,
+    changes: Changes,
+    destination: Destination,
+    level: EveryLevel = None,
+    top: Top = 6,
+) -> None:
+    """Probabilities, and the leading cut and path sets of each level."""
+    answers = Answers(source, solving, changes, destination)
+    for model, data in answers:
+        levels, probabilities = summary.chosen_levels(model, level), model.probabilities()
+        answers.show(probabilities.table())
+        entries: dict[int, dict[str, Any]] = {
+            number: {
+                "level": number,
+                "name": model._numbering.names.get(number),
+                "availability": model.availability(number),
+                "failure": model.failure(number),
+            }
+            for number in levels
+        }
+        data |= {
+            "probabilities": probabilities,
+            "premature": model.premature() if isinstance(model, System) else None,
+            "premature_sets": None,
+            "levels": list(entries.values()),
+            "statistics": json_forms.fields_of(model.statistics),
+        }
+        for kind, number in summary.wanted_listings(model, levels):
+            found = summary.listing(model, kind, number, top)
+            table, entry = found.table, entries.get(number, data)
+            entry[f"{kind}_sets"] = found.data
+            if kind == "cut":
+                entry["coherent"] = summary.coherence(model, number)
+                table = _with_coherence(table, entry["coherent"])
+            answers.show(table)
+
+
+def _with_coherence(table: Table, coherent: bool | None) -> Table:
+    remarks = [_NOT_COHERENT] if coherent is False else []
+    return dataclasses.replace(table, notes=[*table.notes, *remarks])
+
+
+@dataclass
+class Selection:
+    level: Level = None
+    top: Top = 20
+    every: Annotated[bool, switch("--all", "List them all.")] = False
+    max_order: Annotated[
+        int | None, option("--max-order", "N", "Keep sets of at most N operators.")
+    ] = None
+    min_probability: Annotated[
+        float | None, option("--min-probability", "P", "Keep sets at least this probable.")
+    ] = None
+    vectors: Annotated[bool, switch("--vectors", "Minimal vectors in place of sets.")] = False
+
+    def answer(self, answers: Answers, kind: str) -> None:
+        limits = {"max_order": self.max_order, "min_probability": self.min_probability}
+        if self.vectors and (kind == "premature" or set(limits.values()) != {None}):
+            raise ModelError("--vectors takes no --max-order, --min-probability or --premature")
+        for model, data in answers:
+            if kind != "premature":
+                query = f"minimal_{kind}_vectors" if self.vectors else f"{kind}_sets"
+                found = getattr(model, query)(self.level, **({} if self.vectors else limits))
+            elif isinstance(model, System) and self.level is None:
+                found = model.premature_sets(**limits)  # type: ignore[arg-type]
+            else:
+                raise ModelError("--premature needs a chart, and takes no --level")
+            top = found.count if self.every else self.top
+            data |= {"kind": kind, "level": found.level}
+            coherent = self.vectors or kind == "premature" or summary.coherence(model, found.level)
+            if not answers.wants_json:
+                answers.show(_with_coherence(found.table(top), coherent))
+            elif self.vectors:
+                data |= json_forms.vectors_form(found, top)
+            else:
+                data["coherent"] = None if kind == "premature" else coherent
+                data["count_by_order"] = found.count_by_order
+                data |= json_forms.sets_form(found, found.top(top))
+
+
+@command("plant.toml --level 1", "tree.xml --max-order 3 --all -o cuts.xlsx")
+def cuts(
+    source: Source,
+    selection: Selection,
+    solving: Solving,
+    changes: Changes,
+    destination: Destination,
+    premature: Annotated[bool, switch("--premature", "The sets of a premature output.")] = False,
+) -> None:
+    """Minimal cut sets, most probable first."""
+    answers = Answers(source, solving, changes, destination)
+    selection.answer(answers, "premature" if premature else "cut")
+
+
+@command("plant.toml --level 1", "function.toml --vectors --all")
+def paths(
+    source: Source,
+    selection: Selection,
+    solving: Solving,
+    changes: Changes,
+    destination: Destination,
+) -> None:
+    """Minimal path sets, most probable first."""
+    selection.answer(Answers(source, solving, changes, destination), "path")
+
+
+def _joined(table: Table, extra: Any, by_state: bool) -> Table:
+    """With the columns of a Fussell-Vesely result."""
+    if by_state:
+        rows = [(*row, *extra[row[0], row[1]]) for row in table.rows]
+    else:
+        rows = [(*row, extra[row[0]]) for row in table.rows]
+    return Table(table.title, (*table.columns, *extra.table().columns[2:]), rows, table.notes)
+
+
+@command("plant.toml --plot importance.svg", "function.toml --level 2 --by-state --fussell-vesely")
+def importance(
+    source: Source,
+    solving: Solving,
+    changes: Changes,
+    destination: Destination,
+    level: Level = None,
+    top: Annotated[int | None, option("--top", "N", "How many to list. Default: all.")] = None,
+    fussell_vesely: Annotated[
+        bool, switch("--fussell-vesely", "Add Fussell-Vesely, which takes longer.")
+    ] = False,
+    by_state: Annotated[bool, switch("--by-state", "The measures of each step down.")] = False,
+    derivative: Annotated[
+        str | None, option("--derivative", "KIND", "For --by-state: integrated or direct.")
+    ] = None,
+    plot: Plot = None,
+) -> None:
+    """Which operators matter most to a level."""
+    if (derivative and not by_state) or (plot and by_state) or (top or 0) < 0:
+        raise ModelError("--derivative needs --by-state, --plot excludes it, and --top is from 0")
+    answers = Answers(source, solving, changes, destination, plot)
+    for model, data in answers:
+        if by_state:
+            result = model.state_importance(level, derivative=derivative or "integrated")
+        else:
+            result = model.importance(level)
+        table = result.table() if top is None else result.table().head(top)
+        if fussell_vesely and by_state:
+            table = _joined(table, model.state_fussell_vesely(level), by_state)
+        elif fussell_vesely:
+            listed = [row[0] for row in table.rows]
+            table = _joined(table, model.fussell_vesely(level, components=listed), by_state)
+        rows = [dict(zip(("id", *table.columns[1:]), row, strict=True)) for row in table.rows]
+        data |= {"level": model._numbering.number(level), "failure": model.failure(level)}
+        data |= {"count": len(result), "importance": rows}
+        answers.show(table)
+        if plot:
+            plots.plot(result, plot)
+
+
+@command("plant.toml", "plant.toml --value 3 --signal 5=1,2 --state 4=1")
+def diagnose(
+    source: Source,
+    solving: Solving,
+    changes: Changes,
+    destination: Destination,
+    value: Annotated[
+        str | None, option("--value", "V[,V...]", "The output's value. Default: failed.")
+    ] = None,
+    signal: Annotated[
+        list[str] | None, option("--signal", "NAME=V[,V...]", "The value seen on a signal.")
+    ] = None,
+    state: Annotated[
+        list[str] | None, option("--state", "ID=S[,S...]", "The state an operator is known in.")
+    ] = None,
+    top: Top = 20,
+) -> None:
+    """The likely causes of what was observed."""
+    evidence: dict[str, Any] = {"output": figures(value)} if value else {}
+    for name, flag, entries in (("signals", "--signal", signal), ("states", "--state", state)):
+        if entries:
+            evidence[name] = {k: figures(v) for k, v in assignments(entries, flag).items()}
+    answers = Answers(source, solving, changes, destination)
+    for model, data in answers:
+        if signal and not isinstance(model, System):
+            raise ModelError("a structure function has no signals; use --value and --state")
+        diagnosis = model.diagnose(**evidence)
+        failed = {"output": [model._numbering.flip(model.states)]}
+        data |= {"evidence": evidence or failed, **json_forms.diagnosis_form(diagnosis)}
+        table = diagnosis.table().head(top)
+        title = "Diagnosis" if evidence else "Diagnosis, given that the output has failed"
+        answers.show(dataclasses.replace(table, title=title))

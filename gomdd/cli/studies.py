@@ -1,0 +1,90 @@
+"""The commands that vary time or parameters."""
+
+from typing import Annotated
+
+from typer import Option
+
+from gomdd.cli.answers import Answers, Destination
+from gomdd.cli.app import command
+from gomdd.cli.options import (
+    Changes,
+    Level,
+    Plot,
+    Samples,
+    Seed,
+    Solving,
+    Source,
+    assignments,
+    figures,
+    option,
+    require_chart,
+)
+from gomdd.views import json_forms, plots, summary
+
+
+@command("plant.toml --time 8760 --plot curve.svg", "plant.toml --points 1001 -o curve.csv")
+def curve(
+    source: Source,
+    solving: Solving,
+    changes: Changes,
+    destination: Destination,
+    level: Level = None,
+    start: Annotated[float, Option("--start", metavar="T", help="The first time.")] = 0,
+    points: Annotated[int, Option("--points", metavar="N", help="How many times.")] = 21,
+    plot: Plot = None,
+) -> None:
+    """Failure up to the mission time, with PFDavg, MTTF and the steady state."""
+    require_chart(source)
+    answers = Answers(source, solving, changes, destination, plot)
+    for system, data in answers:
+        result = system.curve(level, start, points=points)
+        answers.show(result.table())
+        data |= {"level": system._numbering.number(level), **json_forms.fields_of(result)}
+        data |= summary.lifetime_measures(system, level)
+        answers.show(summary.time_table(data), is_aside=True)
+        if plot:
+            plots.plot(result, plot)
+
+
+@command("plant.toml --samples 100000 --seed 1", "tree.xml --plot spread.png")
+def uncertainty(
+    source: Source,
+    solving: Solving,
+    changes: Changes,
+    destination: Destination,
+    level: Level = None,
+    samples: Samples = 10_000,
+    seed: Seed = 0,
+    plot: Plot = None,
+) -> None:
+    """How uncertain parameters spread the probability of failure."""
+    require_chart(source)
+    answers = Answers(source, solving, changes, destination, plot)
+    for system, data in answers:
+        study = system.uncertainty(level, samples=samples, seed=seed)
+        data |= {"level": system._numbering.number(level), **json_forms.uncertainty_form(study)}
+        answers.show(study.table())
+        if plot:
+            plots.plot(study, plot)
+
+
+@command("plant.toml --vary interval=720,2190,4380,8760 --plot sweep.svg")
+def sweep(
+    source: Source,
+    solving: Solving,
+    changes: Changes,
+    destination: Destination,
+    vary: Annotated[str, option("--vary", "NAME=V,V...", "A parameter and its values.")],
+    level: Level = None,
+    plot: Plot = None,
+) -> None:
+    """Failure for each of several values of one parameter."""
+    require_chart(source)
+    ((name, values),) = assignments([vary], "--vary").items()
+    answers = Answers(source, solving, changes, destination, plot)
+    for system, data in answers:
+        result = system.sweep(name, figures(values), level)
+        data |= {"level": system._numbering.number(level), **json_forms.fields_of(result)}
+        answers.show(result.table())
+        if plot:
+            plots.plot(result, plot)

@@ -1,0 +1,1 @@
+"""Results as text, JSON, tables, drawings, plots and the report."""

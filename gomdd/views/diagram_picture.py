@@ -1,0 +1,67 @@
+"""A decision diagram as a Graphviz graph."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from gomdd.analysis.diagrams import MDD
+from gomdd.views.chart_picture import markup, new_graph
+
+_BYTES_PER_NODE = 2000
+
+
+def _ranges(states: Iterable[int]) -> str:
+    """States in short, such as "1,2,4-7"."""
+    parts = []
+    for _, pairs in itertools.groupby(enumerate(sorted(states)), lambda pair: pair[1] - pair[0]):
+        run = [str(state) for _, state in pairs]
+        parts += run if len(run) < 4 else [f"{run[0]}-{run[-1]}"]
+    return ",".join(parts)
+
+
+def diagram_graph(mdd: MDD, depth: int | None, most_nodes: int | None) -> Any:
+    """With `depth`, only that many variables from the top. None if it has over `most_nodes`."""
+    variables, is_two_way = mdd._variables, len(mdd._diagrams) == 1
+    position = {variable: at for at, variable in enumerate(mdd._levels.order)}
+    nodes, ends = {}, {mdd._root: None}
+    with mdd._levels.limits.watch("drawing the diagram", "draw a part with depth") as watch:
+        for node, variable, targets in mdd._from_the_top(
+            lambda variable: depth is None or position[variable] < depth
+        ):
+            nodes[node] = (variable, targets)
+            ends.update(dict.fromkeys(targets))
+            if most_nodes is not None and len(nodes) > most_nodes:
+                return None
+            watch.require(len(nodes) * _BYTES_PER_NODE)
+            watch.poll()
+
+    def name(node: tuple[int, ...]) -> str:
+        return numbers.get(node) or (f"end{sum(node)}" if max(node) <= 1 else "rest")
+
+    numbers = {node: f"n{index}" for index, node in enumerate(nodes)}
+    terminals = sorted({name(node) for node in ends if node not in nodes})
+    legend = "Edges show own states."
+    legend += f" This is a part: the top {depth} variables." if "rest" in terminals else ""
+    graph, rows = new_graph(mdd.title, legend, nodesep="0.4", ranksep="0.3"), defaultdict(list)
+    for node, (variable, targets) in nodes.items():
+        text = variables.names[variable]
+        shape = "circle" if len(text) <= 3 else "ellipse"
+        graph.node(name(node), f"<{markup(text)}>", shape=shape, width="0.45", margin="0.03")
+        rows[variable].append(name(node))
+        merged = defaultdict(list)
+        for state, target in zip(variables.states[variable], targets, strict=True):
+            merged[name(target)].append(state)
+        for child, states in merged.items():
+            style = {"style": "dashed"} if child == "end0" and is_two_way else {}
+            graph.edge(name(node), child, f" {_ranges(states)} ", **style)
+    for terminal in terminals:
+        text = "..." if terminal == "rest" else terminal.removeprefix("end")
+        fill = {"end0": "#fbe3e1", "rest": "#ffffff"}.get(terminal, "#e0f2e4")
+        graph.node(
+            terminal, text, shape="box", style="filled", fillcolor=fill, width="0.4", height="0.35"
+        )
+    for row in (*rows.values(), terminals):
+        if len(row) > 1:
+            graph.body.append(f"\t{{rank=same; {' '.join(row)}}}\n")
+    return graph

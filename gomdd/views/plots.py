@@ -1,0 +1,134 @@
+"""Plots of importance, curves, uncertainty and sweeps."""
+
+import io
+import math
+import warnings
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gomdd.analysis.importance import Importance
+from gomdd.analysis.mission import Curve
+from gomdd.analysis.tables import printable, show
+from gomdd.analysis.uncertainty import Sweep, Uncertainty
+from gomdd.errors import ModelError, brief, note
+from gomdd.formats import ending, files
+from gomdd.formats.files import PathLike
+from gomdd.views.drawing import PICTURES
+
+Plottable: TypeAlias = Importance | Curve | Uncertainty | Sweep
+
+_BARS = 15
+_BLUE, _RED = "#1c64a8", "#c2410c"
+_WIDE_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
+_STYLE = {
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "font.size": 9,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "gomdd",  # the same bytes on every run
+}
+_NO_DATE: dict[str, dict[str, None]] = {
+    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+    "pdf": {"CreationDate": None},
+}
+
+
+def _literal(text: str, longest: int = 80) -> str:
+    """Users' text, in which a dollar sign does not start a formula."""
+    text = printable(text)
+    return (text if len(text) <= longest else text[: longest - 3] + "...").replace("$", r"\$")
+
+
+def _bars(axes: Any, bars: list[tuple[str, float]], measure: str) -> None:
+    leading = bars[:_BARS]
+    lengths = [value if math.isfinite(value) else 0 for _, value in leading]
+    drawn = axes.barh(range(len(leading)), lengths, color=_BLUE, height=0.65)
+    figures = [f"{value:.3g}" if abs(value) < 0.999 else show(value) for _, value in leading]
+    axes.bar_label(drawn, figures, padding=3)
+    axes.set_yticks(range(len(leading)), [_literal(name, 40) for name, _ in leading])
+    axes.set_ylim(max(len(leading), 3) - 0.4, -0.6)
+    axes.margins(x=0.15)
+    rest = f" (the largest {_BARS} of {len(bars):,})" if len(bars) > _BARS else ""
+    axes.set_xlabel(measure + rest)
+
+
+def _importance(figure: Any, result: Importance) -> None:
+    table = result.table()
+    figure.set_figheight(1.1 + 0.24 * min(max(len(result), 3), _BARS))
+    bars = [(f"{row[0]}  {row[1]}".strip(), result[str(row[0])].criticality) for row in table.rows]
+    axes = figure.add_subplot(title=_literal(table.title))
+    _bars(axes, bars, "criticality")
+
+
+def _curve(figure: Any, result: Curve) -> None:
+    axes = figure.add_subplot(title=_literal(result._title))
+    axes.plot(*result._outline, color=_BLUE, linewidth=1.4)
+    axes.axhline(result.mean, color=_RED, linestyle="--", label=f"mean {show(result.mean)}")
+    axes.set(xlabel="mission time", ylabel="probability of failure", ylim=(0, None))
+    axes.margins(x=0)
+    figure.legend(loc="outside lower right")
+
+
+def _uncertainty(figure: Any, result: Uncertainty) -> None:
+    spread, shares = figure.subplots(1, 2, width_ratios=(3, 2))
+    low, high = float(result.samples.min()), float(result.samples.max())
+    if high - low <= 1e-9 * high:
+        low, high = (0.5 * low, 1.5 * high) if high else (0, 1)
+    is_wide = low > 0 and high > 20 * low
+    bins = (np.geomspace if is_wide else np.linspace)(low, high, 50)
+    spread.hist(result.samples, bins, color="#8fb4d9")
+    spread.axvline(result.mean, color=_RED, label="mean")
+    for share, label in ((0.05, "5% and 95%"), (0.95, None)):
+        spread.axvline(result.quantile(share), color=_BLUE, linestyle="--", label=label)
+    spread.set(xlabel="probability of failure", ylabel="samples")
+    spread.set_xscale("log" if is_wide else "linear")
+    spread.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+    _bars(shares, list(result.variance_shares.items()), "share of the variance")
+
+
+def _sweep(figure: Any, result: Sweep) -> None:
+    axes, rising = figure.add_subplot(), np.argsort(result.values)
+    axes.plot(result.values[rising], result.failure[rising], color=_BLUE, marker=".")
+    axes.set(xlabel=_literal(result.parameter), ylabel="probability of failure")
+    for set_scale, numbers in ((axes.set_xscale, result.values), (axes.set_yscale, result.failure)):
+        if numbers.size and 0 < 50 * numbers.min() < numbers.max():
+            set_scale("log")
+
+
+_PAINTERS: dict[type, Any] = {
+    Importance: _importance,
+    Curve: _curve,
+    Uncertainty: _uncertainty,
+    Sweep: _sweep,
+}
+
+
+def plotted(result: Plottable, kind: str) -> bytes:
+    import matplotlib
+    from matplotlib.figure import Figure
+    from matplotlib.font_manager import get_font_names
+
+    if type(result) not in _PAINTERS:
+        raise ModelError(
+            f"there are plots of importance, curve, uncertainty and sweep, not of {brief(result)}"
+        )
+    fonts = ["DejaVu Sans", *sorted(set(_WIDE_FONTS).intersection(get_font_names())), "sans-serif"]
+    style: Any = _STYLE | {"font.family": fonts}
+    out = io.BytesIO()
+    with matplotlib.rc_context(style), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure = Figure(figsize=(7.5, 3.4), layout="constrained")
+        _PAINTERS[type(result)](figure, result)
+        figure.savefig(out, format=kind, dpi=160, metadata=_NO_DATE.get(kind))
+    if kind != "svg" and any("Glyph" in str(warning.message) for warning in caught):
+        note("no installed font has every character of the plot; SVG leaves them to the viewer")
+    return out.getvalue()
+
+
+def plot(result: Plottable, path: PathLike) -> None:
+    """Write the plot of an importance, curve, uncertainty or sweep result as SVG, PNG or PDF."""
+    target = files.as_path(path)
+    files.write_bytes(target, plotted(result, ending(target, PICTURES)[1:]))

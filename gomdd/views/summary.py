@@ -1,0 +1,114 @@
+"""What `gomdd analyze` and the report both say of one output."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from gomdd.analysis.sets import Kind, StateSet
+from gomdd.analysis.tables import Cell, Chance, Table
+from gomdd.errors import LimitError, ModelError
+from gomdd.systems.model import Level, Model
+from gomdd.systems.system import System
+from gomdd.views.json_forms import fields_of, sets_form
+
+_LONGEST_SET = 12
+
+
+def chosen_levels(model: Model, level: Level) -> Sequence[int]:
+    """In the user's numbers: the level named, or else all."""
+    return model.levels if level is None else [model._numbering.number(level)]
+
+
+def heading(model: Model) -> str:
+    if not isinstance(model, System):
+        return "System"
+    plant = model._blueprint.plant
+    label = plant.label(plant.producers[plant.signal(model.output)])
+    return f"Output {model.output}" + (f": {label}" if label else "")
+
+
+def level_chances(model: Model, level: int) -> tuple[Chance, Chance]:
+    """The probabilities that a level is met, and that it is not."""
+    met, missed = model.availability(level), model.failure(level)
+    return Chance(met, missed), Chance(missed, met)
+
+
+def _in_short(found: StateSet) -> str:
+    if found.order <= _LONGEST_SET:
+        return str(found)
+    first = StateSet(dict(list(found.states.items())[:_LONGEST_SET]), found.probability)
+    return f"{first} and {found.order - _LONGEST_SET:,} more"
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The leading sets of one kind, or the reason why there is no list."""
+
+    kind: Kind
+    level: int
+    table: Table
+    leading: Sequence[StateSet]
+    data: dict[str, Any]
+
+
+def wanted_listings(model: Model, levels: Sequence[int]) -> Iterator[tuple[Kind, int]]:
+    if model._levels.can_be_premature:
+        yield "premature", 0
+    for level in levels:
+        yield "cut", level
+        yield "path", level
+
+
+def listing(model: Model, kind: Kind, level: int, top: int) -> Listing:
+    """A limit or a level that is not coherent spoils only this list."""
+    try:
+        if isinstance(model, System) and kind == "premature":
+            sets = model.premature_sets()
+        else:
+            sets = model.path_sets(level) if kind == "path" else model.cut_sets(level)
+        leading, table = sets.top(top), sets.table(top)
+        rows = [(found.probability, found.order, _in_short(found)) for found in leading]
+        table = dataclasses.replace(table, rows=rows)
+        return Listing(kind, level, table, leading, sets_form(sets, leading))
+    except (LimitError, ModelError) as error:
+        return missing_listing(model, kind, level, str(error))
+
+
+def missing_listing(model: Model, kind: Kind, level: int, cause: str) -> Listing:
+    title = model._numbering.sets_title(kind, model._numbering.flip(level))
+    table = Table(title, ("probability", "order", "set"), [], [f"Not computed: {cause}."])
+    return Listing(kind, level, table, [], {"not_computed": cause})
+
+
+def coherence(model: Model, level: int) -> bool | None:
+    """None if the check reaches a limit."""
+    try:
+        return model.is_coherent(level)
+    except LimitError:
+        return None
+
+
+def lifetime_measures(system: System, level: Level) -> dict[str, Any]:
+    """The mean time to failure and the steady state, each None where it has no meaning."""
+    found: dict[str, Any] = {"mttf": None, "steady_state": None}
+    with suppress(ModelError):
+        found["mttf"] = system.mttf(level)
+    with suppress(ModelError):
+        found["steady_state"] = fields_of(system.steady_state(level))
+    return found
+
+
+def time_table(measures: dict[str, Any]) -> Table:
+    """From a curve's fields and `lifetime_measures`."""
+    rows: list[tuple[Cell, Cell]] = [
+        ("mean probability of failure (PFDavg)", measures["mean"]),
+        ("highest probability of failure", measures["highest"]),
+    ]
+    if measures["mttf"] is not None:
+        rows.append(("mean time to failure", measures["mttf"]))
+    if steady := measures["steady_state"]:
+        steady = steady | {"availability": Chance(steady["availability"], steady["unavailability"])}
+        rows += [(f"steady-state {name.replace('_', ' ')}", steady[name]) for name in steady]
+    return Table("Measures over time", ("measure", "value"), rows)
