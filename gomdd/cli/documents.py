@@ -53,7 +53,7 @@ def new(
 
 @command("plant.csv", "trees.xml data.xml")
 def check(source: Source, json: Annotated[bool, switch("--json", "Print JSON.")] = False) -> None:
-    """Report everything that is wrong with a model, without solving it."""
+    """List everything that is wrong with a model."""
     model = source.model
     if isinstance(model, Chart):
         plant = model._plant()

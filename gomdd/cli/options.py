@@ -72,7 +72,7 @@ class Source:
 
     files: Annotated[
         list[Path],
-        Argument(metavar="FILE...", help="TOML, JSON, CSV, XLSX, or one or more Open-PSA files."),
+        Argument(metavar="FILE", help="TOML, JSON, CSV, XLSX, or one or more Open-PSA files."),
     ]
     states: Annotated[int | None, option("--states", "N", "N, for a chart in a table.")] = None
     sheet: Annotated[str | None, option("--sheet", "NAME", "The sheet of a workbook.")] = None

@@ -24,8 +24,6 @@ from gomdd.errors import ModelError
 from gomdd.systems.system import System
 from gomdd.views import json_forms, plots, summary
 
-_NOT_COHERENT = "The level is not coherent: further faults may restore it."
-
 
 @command("plant.toml", "plant.xlsx --level 1 --force pump=2", "tree.xml --time 720 --json")
 def analyze(
@@ -36,7 +34,7 @@ def analyze(
     level: EveryLevel = None,
     top: Top = 6,
 ) -> None:
-    """Probabilities, and the leading cut and path sets of each level."""
+    """Probabilities and the leading cut and path sets."""
     answers = Answers(source, solving, changes, destination)
     for model, data in answers:
         levels, probabilities = summary.chosen_levels(model, level), model.probabilities()
@@ -59,17 +57,8 @@ def analyze(
         }
         for kind, number in summary.wanted_listings(model, levels):
             found = summary.listing(model, kind, number, top)
-            table, entry = found.table, entries.get(number, data)
-            entry[f"{kind}_sets"] = found.data
-            if kind == "cut":
-                entry["coherent"] = summary.coherence(model, number)
-                table = _with_coherence(table, entry["coherent"])
-            answers.show(table)
-
-
-def _with_coherence(table: Table, coherent: bool | None) -> Table:
-    remarks = [_NOT_COHERENT] if coherent is False else []
-    return dataclasses.replace(table, notes=[*table.notes, *remarks])
+            entries.get(number, data)[f"{kind}_sets"] = found.data
+            answers.show(found.table)
 
 
 @dataclass
@@ -99,13 +88,14 @@ class Selection:
                 raise ModelError("--premature needs a chart, and takes no --level")
             top = found.count if self.every else self.top
             data |= {"kind": kind, "level": found.level}
-            coherent = self.vectors or kind == "premature" or summary.coherence(model, found.level)
+            table = found.table(0 if answers.wants_json else top)
+            if kind == "cut" and not self.vectors:
+                table, data["coherent"] = summary.with_coherence(table, model, found.level)
             if not answers.wants_json:
-                answers.show(_with_coherence(found.table(top), coherent))
+                answers.show(table)
             elif self.vectors:
                 data |= json_forms.vectors_form(found, top)
             else:
-                data["coherent"] = None if kind == "premature" else coherent
                 data["count_by_order"] = found.count_by_order
                 data |= json_forms.sets_form(found, found.top(top))
 

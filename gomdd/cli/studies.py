@@ -33,7 +33,7 @@ def curve(
     points: Annotated[int, Option("--points", metavar="N", help="How many times.")] = 21,
     plot: Plot = None,
 ) -> None:
-    """Failure up to the mission time, with PFDavg, MTTF and the steady state."""
+    """Failure over time, PFDavg, MTTF and steady state."""
     require_chart(source)
     answers = Answers(source, solving, changes, destination, plot)
     for system, data in answers:

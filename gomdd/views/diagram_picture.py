@@ -9,6 +9,7 @@ from gomdd.analysis.diagrams import MDD
 from gomdd.views.chart_picture import markup, new_graph
 
 _BYTES_PER_NODE = 2000
+_TO_ZERO = {"style": "dashed", "color": "#b4443c", "fontcolor": "#b4443c"}
 
 
 def _ranges(states: Iterable[int]) -> str:
@@ -22,7 +23,7 @@ def _ranges(states: Iterable[int]) -> str:
 
 def diagram_graph(mdd: MDD, depth: int | None, most_nodes: int | None) -> Any:
     """With `depth`, only that many variables from the top. None if it has over `most_nodes`."""
-    variables, is_two_way = mdd._variables, len(mdd._diagrams) == 1
+    variables = mdd._variables
     position = {variable: at for at, variable in enumerate(mdd._levels.order)}
     nodes, ends = {}, {mdd._root: None}
     with mdd._levels.limits.watch("drawing the diagram", "draw a part with depth") as watch:
@@ -41,7 +42,7 @@ def diagram_graph(mdd: MDD, depth: int | None, most_nodes: int | None) -> Any:
 
     numbers = {node: f"n{index}" for index, node in enumerate(nodes)}
     terminals = sorted({name(node) for node in ends if node not in nodes})
-    legend = "Edges show own states."
+    legend = "Edges show own states. Dashed: to 0."
     legend += f" This is a part: the top {depth} variables." if "rest" in terminals else ""
     graph, rows = new_graph(mdd.title, legend, nodesep="0.4", ranksep="0.3"), defaultdict(list)
     for node, (variable, targets) in nodes.items():
@@ -53,7 +54,7 @@ def diagram_graph(mdd: MDD, depth: int | None, most_nodes: int | None) -> Any:
         for state, target in zip(variables.states[variable], targets, strict=True):
             merged[name(target)].append(state)
         for child, states in merged.items():
-            style = {"style": "dashed"} if child == "end0" and is_two_way else {}
+            style = _TO_ZERO if child == "end0" else {}
             graph.edge(name(node), child, f" {_ranges(states)} ", **style)
     for terminal in terminals:
         text = "..." if terminal == "rest" else terminal.removeprefix("end")

@@ -122,7 +122,7 @@ class _Writer:
             )
             if found:
                 section.listings.append(found)
-            if found and "not_computed" in found.data:
+            if found and found.reached_limit:
                 self.left_out.append(f"{section.heading}, {what}: {found.data['not_computed']}.")
         for name, make in figures.items():
             if made := self._attempt(model, name.lower(), lambda: make(model, level)):  # noqa: B023

@@ -8,12 +8,13 @@ from typing import Any
 
 from gomdd.analysis.sets import Kind, StateSet
 from gomdd.analysis.tables import Cell, Chance, Table
-from gomdd.errors import LimitError, ModelError
+from gomdd.errors import LimitError, ModelError, brief
 from gomdd.systems.model import Level, Model
 from gomdd.systems.system import System
 from gomdd.views.json_forms import fields_of, sets_form
 
 _LONGEST_SET = 12
+_NOT_COHERENT = "Not coherent: a set fails the level if every other operator is nominal."
 
 
 def chosen_levels(model: Model, level: Level) -> Sequence[int]:
@@ -46,11 +47,10 @@ def _in_short(found: StateSet) -> str:
 class Listing:
     """The leading sets of one kind, or the reason why there is no list."""
 
-    kind: Kind
-    level: int
     table: Table
     leading: Sequence[StateSet]
     data: dict[str, Any]
+    reached_limit: bool
 
 
 def wanted_listings(model: Model, levels: Sequence[int]) -> Iterator[tuple[Kind, int]]:
@@ -71,23 +71,29 @@ def listing(model: Model, kind: Kind, level: int, top: int) -> Listing:
         leading, table = sets.top(top), sets.table(top)
         rows = [(found.probability, found.order, _in_short(found)) for found in leading]
         table = dataclasses.replace(table, rows=rows)
-        return Listing(kind, level, table, leading, sets_form(sets, leading))
+        data = sets_form(sets, leading)
     except (LimitError, ModelError) as error:
-        return missing_listing(model, kind, level, str(error))
+        title = model._numbering.sets_title(kind, model._numbering.flip(level))
+        table = Table(title, ("probability", "order", "set"), [], [f"Not computed: {error}."])
+        return Listing(table, [], {"not_computed": str(error)}, isinstance(error, LimitError))
+    if kind == "cut":
+        table, data["coherent"] = with_coherence(table, model, level)
+    return Listing(table, leading, data, False)
 
 
-def missing_listing(model: Model, kind: Kind, level: int, cause: str) -> Listing:
-    title = model._numbering.sets_title(kind, model._numbering.flip(level))
-    table = Table(title, ("probability", "order", "set"), [], [f"Not computed: {cause}."])
-    return Listing(kind, level, table, [], {"not_computed": cause})
-
-
-def coherence(model: Model, level: int) -> bool | None:
-    """None if the check reaches a limit."""
+def with_coherence(table: Table, model: Model, level: int) -> tuple[Table, bool | None]:
+    """A table of cut sets with a warning if the level is not coherent, and whether it is."""
     try:
-        return model.is_coherent(level)
+        unordered = model._levels.unordered(model._numbering.level(level))
     except LimitError:
-        return None
+        remarks = ["The check of coherence reached a limit."]
+        return dataclasses.replace(table, notes=[*table.notes, *remarks]), None
+    remarks = [_NOT_COHERENT] if unordered else []
+    variables, weights = model._levels.variables, model._weights.column(None)
+    own = {at: weights[variables.rows[at] : variables.rows[at + 1]] for at in unordered}
+    if odd := [variables.names[at] for at, w in own.items() if w[variables.nominal[at]] < w.max()]:
+        remarks.append(f"Nominal is the best ordinary state, not the likeliest, in {brief(odd)}.")
+    return dataclasses.replace(table, notes=[*table.notes, *remarks]), not unordered
 
 
 def lifetime_measures(system: System, level: Level) -> dict[str, Any]:
