@@ -90,9 +90,7 @@ class Plant:
         return Share(name, event.scope, event, total)
 
     def label(self, name: str) -> str:
-        if name in self.operators:
-            return self.operators[name].label
-        return f"common cause of {', '.join(self.events[name].members)}"
+        return self.operators[name].label if name in self.operators else "common cause"
 
     def graph(self) -> "Graph":
         return graph_of(self.operators, self.producers)

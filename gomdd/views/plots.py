@@ -48,7 +48,7 @@ def _bars(axes: Any, bars: list[tuple[str, float]], measure: str) -> None:
     drawn = axes.barh(range(len(leading)), lengths, color=_BLUE, height=0.65)
     figures = [f"{value:.3g}" if abs(value) < 0.999 else show(value) for _, value in leading]
     axes.bar_label(drawn, figures, padding=3)
-    axes.set_yticks(range(len(leading)), [_literal(name, 40) for name, _ in leading])
+    axes.set_yticks(range(len(leading)), [_literal(name, 50) for name, _ in leading])
     axes.set_ylim(max(len(leading), 3) - 0.4, -0.6)
     axes.margins(x=0.15)
     rest = f" (the largest {_BARS} of {len(bars):,})" if len(bars) > _BARS else ""
@@ -58,7 +58,10 @@ def _bars(axes: Any, bars: list[tuple[str, float]], measure: str) -> None:
 def _importance(figure: Any, result: Importance) -> None:
     table = result.table()
     figure.set_figheight(1.1 + 0.24 * min(max(len(result), 3), _BARS))
-    bars = [(f"{row[0]}  {row[1]}".strip(), result[str(row[0])].criticality) for row in table.rows]
+    bars = [
+        (f"{name}: {label}" if label else str(name), result[str(name)].criticality)
+        for name, label, *_ in table.rows
+    ]
     axes = figure.add_subplot(title=_literal(table.title))
     _bars(axes, bars, "criticality")
 
@@ -67,7 +70,9 @@ def _curve(figure: Any, result: Curve) -> None:
     axes = figure.add_subplot(title=_literal(result._title))
     axes.plot(*result._outline, color=_BLUE, linewidth=1.4)
     axes.axhline(result.mean, color=_RED, linestyle="--", label=f"mean {show(result.mean)}")
-    axes.set(xlabel="mission time", ylabel="probability of failure", ylim=(0, None))
+    axes.set(
+        xlabel="mission time", ylabel="probability of failure", ylim=(0, 1.08 * result.highest or 1)
+    )
     axes.margins(x=0)
     figure.legend(loc="outside lower right")
 

@@ -1,0 +1,1 @@
+"""Speed and memory beside other tools. docs/benchmarks.md has the commands and the method."""

@@ -1,0 +1,137 @@
+"""GO charts beside relibmss and the classical algorithms, and the cost of states and of size.
+
+Usage: python -m benchmarks.charts [NAME OF A PART ...]
+"""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import gomdd
+from benchmarks import models, relibmss_peer
+from benchmarks.timing import best_of, isolated, require_agreement, short, timed
+
+
+def _solve(chart: gomdd.Chart) -> dict[int, float]:
+    return gomdd.compile(chart).probabilities()
+
+
+def _ratios(
+    title: str, names: tuple[str, str], rows: list[tuple[str, float, float]]
+) -> gomdd.Table:
+    shown = [(name, short(a), short(b), short(b / a)) for name, a, b in rows]
+    return gomdd.Table(title, ("model", *(f"{name} (s)" for name in names), "ratio"), shown)
+
+
+def peer() -> gomdd.Table:
+    rows = []
+    # Half the sources meet level 2, so the answer is far from both 0 and 1.
+    even = [[0.25, 0.25, 0.2, 0.2, 0.1]] * 1000
+    (ours, found), (theirs, expected) = best_of(
+        lambda: _solve(models.k_out_of_n(500, even)), lambda: relibmss_peer.k_out_of_n(500, even)
+    )
+    require_agreement(found[1] + found[2], expected[1])
+    rows.append(("500 of 1,000", ours, theirs))
+    chances = models.distributions(10_000, 5)
+    (ours, found), (theirs, expected) = best_of(
+        lambda: _solve(models.stages(chances)), lambda: relibmss_peer.stages(chances)
+    )
+    for value, chance in found.items():
+        require_agreement(chance, expected[value - 1])
+    rows.append(("10,000 sources in stages", ours, theirs))
+
+    def count() -> int:
+        parts = {f"s{at}": 5 for at in range(40)}
+        phi = gomdd.StructureFunction.from_expression(f"kth_largest(20, {','.join(parts)})", parts)
+        return phi.minimal_cut_vectors(2).count
+
+    (ours, number), (theirs, same) = best_of(count, lambda: relibmss_peer.cut_vectors(20, 40, 5, 2))
+    require_agreement(number, same, 0)
+    rows.append((f"counting {number:,} cut vectors of 20 of 40", ours, theirs))
+    return _ratios("Five states, from building the model on", ("gomdd", "relibmss"), rows)
+
+
+def shared() -> gomdd.Table:
+    rows = []
+    for count in (4, 8, 12, 16, 19, 100, 1000):
+        chart = models.shared_ring(count)
+        ((seconds, expected),) = best_of(partial(_solve, chart))
+        row = [f"{count:,}", short(seconds)]
+        for classical in (gomdd.probability_formulas, gomdd.state_combination):
+            try:
+                ((seconds, found),) = best_of(partial(classical, chart), rounds=2)
+                require_agreement(found[3], expected[3])
+                row.append(short(seconds))
+            except gomdd.LimitError:
+                row.append("refused")
+        rows.append(row)
+    columns = ("shared signals", "diagrams (s)", "formulas (s)", "state combination (s)")
+    return gomdd.Table("Time against shared signals, three states", columns, rows)
+
+
+def states() -> gomdd.Table:
+    def run(build: Callable[[list[list[float]]], gomdd.Chart], chances: list[list[float]]) -> None:
+        _solve(build(chances))
+
+    rows = []
+    for name, build, sources in (
+        ("500 of 1,000", partial(models.k_out_of_n, 500), 1000),
+        ("10,000 sources in stages", models.stages, 10_000),
+    ):
+        jobs = (partial(run, build, models.distributions(sources, n)) for n in (3, 20))
+        (few, _), (many, _) = best_of(*jobs)
+        rows.append((name, few, many))
+    return _ratios("The cost of more states", ("3 states", "20 states"), rows)
+
+
+def importance() -> gomdd.Table:
+    rows = []
+    for name, chart in (
+        ("10,000 sources in stages", models.stages(models.distributions(10_000, 5))),
+        ("10,000 operators, cross-tied", models.cross_tied(10_000)),
+    ):
+        jobs = (partial(_solve, chart), gomdd.compile(chart).importance)
+        (solving, _), (ranking, _) = best_of(*jobs)
+        rows.append((name, solving, ranking))
+    return _ratios("Importance of every operator", ("compile and probability", "importance"), rows)
+
+
+def _from_file(path: Path) -> float:
+    return min(timed(lambda: _solve(gomdd.load(path)))[0] for _ in range(3))
+
+
+def size() -> gomdd.Table:
+    rows, first = [], 0.0
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (10_000, 100_000):
+            gomdd.save(models.cross_tied(count), path := Path(folder, "chart.json"))
+            seconds, peak = isolated(_from_file, path)
+            first = first or seconds
+            rows.append((count, short(seconds), short(peak), short(seconds / first)))
+    columns = ("operators", "time (s)", "peak memory (MB)", "ratio")
+    return gomdd.Table("From a JSON file to probabilities, five states", columns, rows)
+
+
+def single() -> gomdd.Table:
+    with tempfile.TemporaryDirectory() as folder:
+        gomdd.save(gomdd.example(), path := Path(folder, "water.toml"))
+        command = [sys.executable, "-m", "gomdd", "analyze", str(path)]
+        (whole, _), (sequence, _) = best_of(
+            lambda: subprocess.run(command, check=True, capture_output=True),
+            lambda: _solve(models.timed_sequence(200, 50)),
+        )
+    rows = [
+        ("gomdd analyze on the water supply, with start-up", short(whole)),
+        ("200 operators, 50 time values, delays and closed contacts", short(sequence)),
+    ]
+    return gomdd.Table("Single figures", ("job", "time (s)"), rows)
+
+
+PARTS = {part.__name__: part for part in (peer, shared, states, importance, size, single)}
+
+if __name__ == "__main__":
+    for wanted in sys.argv[1:] or PARTS:
+        print(PARTS[wanted](), end="\n\n", flush=True)

@@ -1,0 +1,84 @@
+"""Generated charts. Each is built through the public interface, from a seed."""
+
+import random
+
+import gomdd
+
+
+def distributions(count: int, states: int) -> list[list[float]]:
+    """A different one for each source, with the best value first."""
+    rng, found = random.Random(count), []
+    for _ in range(count):
+        rest = [rng.uniform(0.1, 0.3) / (states - 1) for _ in range(states - 1)]
+        found.append([1 - sum(rest), *rest])
+    return found
+
+
+def _sources(chances: list[list[float]]) -> tuple[gomdd.Chart, list[str]]:
+    chart = gomdd.Chart(states=len(chances[0]))
+    return chart, [chart.generator(f"s{at}", own) for at, own in enumerate(chances)]
+
+
+def k_out_of_n(k: int, chances: list[list[float]]) -> gomdd.Chart:
+    chart, sources = _sources(chances)
+    chart.k_of_n("out", sources, k=k)
+    return chart
+
+
+def stages(chances: list[list[float]]) -> gomdd.Chart:
+    """A series of four-wide parallel stages, each sharing one source with the next."""
+    chart, sources = _sources(chances)
+    firsts = range(0, len(sources) - 3, 3)
+    chart.and_gate("out", [chart.or_gate(f"g{at}", *sources[at : at + 4]) for at in firsts])
+    return chart
+
+
+def shared_ring(shared: int) -> gomdd.Chart:
+    """Each source feeds the gates on both its sides, so every source is a shared signal."""
+    chart, sources = _sources(distributions(shared, 3))
+    pairs = [chart.or_gate(f"g{at}", sources[at - 1], sources[at]) for at in range(shared)]
+    chart.and_gate("out", pairs)
+    return chart
+
+
+def cross_tied(operators: int) -> gomdd.Chart:
+    """Two five-state trains. At each stage a local control serves both, and either can feed both."""
+    chart, rng = gomdd.Chart(states=5), random.Random(operators)
+    a, b = (chart.generator(name, [0.9, 0.04, 0.03, 0.02, 0.01]) for name in "ab")
+    for at in range((operators - 3) // 7):
+        control = chart.generator(f"c{at}", [1 - 4e-6, 1e-6, 1e-6, 1e-6, 1e-6])
+        tie = chart.component(f"t{at}", chart.or_gate(f"o{at}", a, b), failure=0.01)
+        a, b = (
+            chart.normally_open(
+                f"{name}{at}",
+                chart.or_gate(f"{name}-in{at}", own, tie),
+                control,
+                failure=rng.uniform(1e-4, 1e-3),
+            )
+            for name, own in (("a", a), ("b", b))
+        )
+    chart.or_gate("out", a, b)
+    return chart
+
+
+def timed_sequence(operators: int, values: int) -> gomdd.Chart:
+    """Steps of a start-up. Each has two delayed branches, which a shared timer may cut off."""
+    chart, rng = gomdd.Chart(states=values), random.Random(operators)
+    signal = chart.generator("demand", {1: 0.7, 2: 0.2, 3: 0.1})
+    steps = (operators - 1) // 8
+    for at in range(steps):
+        early = min(rng.randint(4, 8) + at, values - 2)
+        timer = chart.generator(f"timer{at}", {early: 0.01, early + 1: 0.02, values: 0.97})
+        branches = []
+        for side in "ab":
+            delayed = chart.delay(
+                f"delay{at}{side}", signal, delays=[0, 1, 3], probabilities=[0.5, 0.4, 0.1]
+            )
+            contact = chart.normally_closed(
+                f"contact{at}{side}", delayed, timer, failure=0.01, premature=0.001
+            )
+            branches.append(chart.component(f"unit{at}{side}", contact, failure=0.01))
+        signal = chart.or_gate(f"step{at}", branches)
+    for at in range(operators - 1 - 8 * steps):
+        signal = chart.component(f"last{at}", signal, failure=0.001)
+    return chart
