@@ -48,15 +48,19 @@ def peer() -> gomdd.Table:
         phi = gomdd.StructureFunction.from_expression(f"kth_largest(20, {','.join(parts)})", parts)
         return phi.minimal_cut_vectors(2).count
 
-    (ours, number), (theirs, same) = best_of(count, lambda: relibmss_peer.cut_vectors(20, 40, 5, 2))
-    require_agreement(number, same, 0)
-    rows.append((f"counting {number:,} cut vectors of 20 of 40", ours, theirs))
+    for name, theirs_job in (
+        ("counting the cut vectors of one level of 20 of 40", relibmss_peer.cut_vectors),
+        ("the same, relibmss given that level alone", relibmss_peer.threshold_cut_vectors),
+    ):
+        (ours, number), (theirs, same) = best_of(count, partial(theirs_job, 20, 40, 5, 2))
+        require_agreement(number, same, 0)
+        rows.append((name, ours, theirs))
     return _ratios("Five states, from building the model on", ("gomdd", "relibmss"), rows)
 
 
 def shared() -> gomdd.Table:
     rows = []
-    for count in (4, 8, 12, 16, 19, 100, 1000):
+    for count in (4, 7, 10, 16, 19, 100, 1000):
         chart = models.shared_ring(count)
         ((seconds, expected),) = best_of(partial(_solve, chart))
         row = [f"{count:,}", short(seconds)]

@@ -42,7 +42,7 @@ def shared_ring(shared: int) -> gomdd.Chart:
 
 
 def cross_tied(operators: int) -> gomdd.Chart:
-    """Two five-state trains. At each stage a local control serves both, and either can feed both."""
+    """Two five-state trains. At each stage one control serves both, and either can feed both."""
     chart, rng = gomdd.Chart(states=5), random.Random(operators)
     a, b = (chart.generator(name, [0.9, 0.04, 0.03, 0.02, 0.01]) for name in "ab")
     for at in range((operators - 3) // 7):

@@ -46,5 +46,13 @@ def stages(chances: list[list[float]]) -> list[float]:
 
 
 def cut_vectors(k: int, count: int, states: int, level: int) -> int:
+    """Of one level of the many-state system."""
+    manager, variables = _variables(count, states)
+    system = sum((_threshold(manager, variables, k, j) for j in range(1, states)), manager.const(0))
+    return int(system.mincut().count([level - 1]))
+
+
+def threshold_cut_vectors(k: int, count: int, states: int, level: int) -> int:
+    """The same, once the user has reduced the system to that level's two-way diagram."""
     manager, variables = _variables(count, states)
     return int(_threshold(manager, variables, k, level).mincut().count([0]))

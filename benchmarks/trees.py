@@ -52,7 +52,7 @@ def compare(trees: list[Path], task: str, seconds: float) -> gomdd.Table:
     if ratios:
         worst = min(ratios, key=ratios.__getitem__)
         notes.append(
-            f"On the {len(ratios)} trees that both solve and SCRAM needs over {TASKS[task]:g} s for:"
+            f"On the {len(ratios)} trees that SCRAM solves in over {TASKS[task]:g} s:"
             f" geometric mean {short(statistics.geometric_mean(ratios.values()))},"
             f" lowest {short(ratios[worst])} ({worst})."
         )

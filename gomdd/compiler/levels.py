@@ -95,11 +95,11 @@ class Levels:
             steps = [(self.diagram(value - 1), self.diagram(value)) for value in values]
             return [np.array([a.gain_to(b, w, watch.kernel) for w in columns]) for a, b in steps]
         if missing := [value for value in values if value not in self._exact]:
-            wiring = self.blueprint.wiring(watch)
-            roots = [wiring.output.equals(value) for value in missing]
-            counts = self.variables.counts.tolist()
-            diagrams = wiring.circuit.build(roots, counts, self._asked_order, watch)[0]
-            self._exact.update(zip(missing, diagrams, strict=True))
+            space = self.workspace(watch)
+            for value in missing:
+                with space.scratch():
+                    before, within = (space.load(self.diagram(v)) for v in (value - 1, value))
+                    self._exact[value] = space.freeze(space.conjoin(within, before ^ 1))
         return [probability(self._exact[value], table, watch)[0] for value in values]
 
     def value_at(self, states: Sequence[int]) -> int:

@@ -14,7 +14,7 @@ from gomdd.errors import LimitError, ModelError
 from gomdd.systems.compiling import chosen_output, plant_of
 from operators import basic
 
-MAX_RULE_CALLS = 20_000_000
+MAX_RULE_CALLS = 10_000_000
 MAX_FORMULA_TERMS = 1 << 26
 _BASIC_TYPES = (
     basic.Component,
