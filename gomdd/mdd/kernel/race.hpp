@@ -37,26 +37,36 @@ public:
             guard_.pulse();
             enter(orderings.get(index));
         }
-        for (;; budget += budget / 2) {
-            const bool out_of_memory = advance_together(budget);
+        for (u64 least = budget;;) {
+            const bool out_of_memory = advance_together(budget, least);
             std::stable_sort(runners_.begin(), runners_.end(), [](const auto& a, const auto& b) {
                 if (a->finished() != b->finished()) return a->finished();
                 return a->progress != b->progress ? a->progress > b->progress : a->guard.work < b->guard.work;
             });
             if (runners_[0]->finished()) return finish();
             if (out_of_memory && runners_.size() == 1) throw MemoryFull{};
-            if (out_of_memory || runners_.size() > 2) retire_last();
+            if (out_of_memory) retire_last();
+            else budget += budget / 3;
         }
     }
 
 private:
     struct Cancelled {};
+    static constexpr double FALL = 0.55, LEAST_SHARE = 1.0 / 24;
 
     u64 effortless_work() const {
-        u64 work = 20000;
+        u64 work = 4000;
         for (const Gate& gate : circuit_.gates)
             work += 8 * gate.args.size() + u64(gate.need) * (gate.args.size() - gate.need + 1);
         return work;
+    }
+
+    // The part of the budget that the order in this place gets. None is dropped, since one that
+    // starts badly may be the only one that can finish.
+    static double share(size_t place) {
+        double share = 1;
+        for (; place > 1 && share > LEAST_SHARE; --place) share *= FALL;
+        return std::max(share, LEAST_SHARE);
     }
 
     void enter(Order order) {
@@ -91,15 +101,17 @@ private:
         }
     }
 
-    // Runs each order up to `budget` steps. Returns whether one filled its share of the memory.
-    bool advance_together(u64 budget) {
+    // Runs each order up to its share of `budget`. Returns whether one filled its share of the memory.
+    bool advance_together(u64 budget, u64 least) {
+        double shares = 0;
+        for (size_t index = 0; index < runners_.size(); ++index) shares += share(index);
         std::atomic<size_t> next{0};
         std::atomic<bool> cancelled{false}, out_of_memory{false};
         auto work = [&] {
             for (size_t index; (index = next++) < runners_.size();) {
                 Builder& runner = *runners_[index];
-                runner.guard.memory_limit = free_memory() / runners_.size();
-                runner.guard.work_limit = budget;
+                runner.guard.memory_limit = u64(double(free_memory()) * share(index) / shares);
+                runner.guard.work_limit = std::max(least, u64(double(budget) * share(index)));
                 runner.guard.poll = [&] { if (cancelled) throw Cancelled{}; };
                 try {
                     runner.run();
