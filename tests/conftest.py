@@ -1,0 +1,31 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+
+import gomdd
+from gomdd.cli import main
+
+
+@pytest.fixture
+def water():
+    return gomdd.example()
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Runs the command in this process, in a scratch folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, code=0):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        assert (ended.value.code or 0) == code, err
+        assert "a fault in gomdd" not in err
+        data = None
+        if "--json" in arguments and not code:
+            data = json.loads(out, parse_constant=lambda name: pytest.fail(f"{name} in JSON"))
+        return SimpleNamespace(out=out, err=err, data=data)
+
+    return run
