@@ -74,8 +74,8 @@ def test_the_schema_takes_good_charts_only(water):
 @pytest.mark.parametrize("file", sorted(RELEASED.iterdir()), ids=lambda file: file.name)
 def test_files_of_a_released_format_still_open(file):
     """Never regenerate these files: they stand for those that users have saved."""
-    model = gomdd.load(file)
     whole = json.loads(file.with_suffix(".json").read_text(encoding="utf-8"))
+    model = gomdd.load(file, mission_time=whole["mission_time"] if file.suffix == ".xml" else None)
     if file.suffix in (".json", ".toml"):
         assert model.to_dict() == whole
     expected = gomdd.compile(type(model).from_dict(whole)).failure()

@@ -102,6 +102,11 @@ def test_expressions_are_read_and_written(law, tmp_path):
     assert failure(tree) == failure(tmp_path / "again.xml") == close(LAWS[law])
 
 
+def test_a_restart_can_fail_after_a_test_as_the_format_says(tmp_path):
+    law = call("periodic-test", 0, 0, 0, 1000, 500, 0, 1, 1, 0, 0.02, TIME)
+    assert failure(fault_tree(tmp_path, '<event name="a"/>', {"a": law})) == close(1 - 0.98**9)
+
+
 def test_the_users_mission_time_wins(tmp_path):
     tree = fault_tree(tmp_path, '<event name="a"/>', {"a": call("exponential", 1e-4, TIME)})
     assert failure(tree, mission_time=10) == close(-math.expm1(-1e-3))
@@ -177,9 +182,10 @@ def test_trees_that_scram_ships(name, tmp_path):
 @pytest.mark.parametrize("time", [50, 121, 3000, 4503, 8760])
 @pytest.mark.parametrize(
     "arguments",
-    [(7e-4, 4e-3, 4380, 120), (7e-4, 6e-4, 4e-3, 4380, 120, 0.01, 20, 1, 0.9, 0.02)],
+    [(7e-4, 4e-3, 4380, 120), (7e-4, 6e-4, 4e-3, 4380, 120, 0.01, 20, 1, 0.9, 0)],
 )
 def test_longer_periodic_tests_agree_with_scram(arguments, time, tmp_path):
+    """With no bad restarts, which SCRAM counts only after a repair."""
     tree = fault_tree(tmp_path, '<event name="a"/>', {"a": call("periodic-test", *arguments, TIME)})
     theirs = scram(tree, tmp_path / "report.xml", "--mission-time", str(time))
     assert failure(tree, mission_time=time) == theirs["top"]

@@ -94,9 +94,15 @@ def _attempt(data: bytes, encoding: str) -> str | None:
         return None
 
 
+def _only_looks_like_utf8(data: bytes) -> bool:
+    """A few Chinese characters in GBK can pass for phonetic signs and archaic Cyrillic."""
+    text = None if data.isascii() or _attempt(data, "gb2312") is None else _attempt(data, "utf-8")
+    return bool(text and max(text) < "\u0800" and re.search("[\u0220-\u036f\u0460-\u052f]", text))
+
+
 def _unmarked(data: bytes, path: Path, declared: str | None) -> str:
     # Text in a code page is almost never valid UTF-8, while declarations are often stale.
-    for encoding in ("utf-8", declared):
+    for encoding in (None if _only_looks_like_utf8(data) else "utf-8", declared):
         is_narrow = not str(encoding).lower().startswith(("utf-16", "utf-32"))
         if encoding and is_narrow and (text := _attempt(data, encoding)) is not None:
             return text

@@ -6,8 +6,8 @@ becomes a chain of events, each "worse than this threshold, given worse than the
 
 import copy
 import re
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from gomdd.chart import Plant
@@ -15,7 +15,7 @@ from gomdd.compiler import ChartBlueprint
 from gomdd.errors import note
 from gomdd.formats.openpsa.formulas import Formulas, Namer, given, total
 from gomdd.formats.openpsa.reader import DEFAULT_MISSION_TIME
-from gomdd.mdd import Limits
+from gomdd.mdd import Circuit, Limits
 
 
 def _definition(parent: Element, tag: str, name: str, label: str) -> Element:
@@ -36,6 +36,37 @@ def _negated_if(negate: int, formula: Element) -> Element:
     return negation
 
 
+def _without_repeats(old: Circuit) -> tuple[Circuit, Callable[[int], int]]:
+    """The format forbids listing an argument twice, so a vote branches on each repeated one.
+
+    Returns an equal circuit, and the way from a condition to its counterpart.
+    """
+    new, made = Circuit(old.worst), [Circuit.false]
+
+    def counterpart(condition: int) -> int:
+        return made[condition >> 1] ^ (condition & 1)
+
+    for need, *rest in old.records()[1:]:
+        if need < 0:
+            made.append(new.test(*rest))
+            continue
+        votes = Counter(map(counterpart, rest[1:]))
+        if need in (1, rest[0]):
+            made.append((new.any if need == 1 else new.all)(list(votes)))
+            continue
+        singles = [part for part, count in votes.items() if count == 1]
+        counts = range(need + 1) if len(singles) < rest[0] else [need]
+        reached = {count: new.at_least(count, singles) for count in counts}
+        for part, weight in votes.items():
+            if weight > 1:
+                reached = {
+                    count: new.any((without, new.all((part, reached[max(count - weight, 0)]))))
+                    for count, without in reached.items()
+                }
+        made.append(reached[need])
+    return new, counterpart
+
+
 class _Tree:
     def __init__(self, plant: Plant, outputs: Sequence[str], level: int) -> None:
         signals = [plant.signal(name) for name in outputs]
@@ -43,13 +74,15 @@ class _Tree:
         with Limits.of().watch("writing the fault tree") as watch:
             wiring = blueprint.wiring(watch)
         self.plant, self.variables, self.formulas = plant, blueprint.variables, Formulas(plant)
-        self.records = wiring.circuit.records()
+        circuit, counterpart = _without_repeats(wiring.circuit)
+        self.records = circuit.records()
+        met = {name: counterpart(s.at_most(level)) for name, s in wiring.signals.items()}
         self.namer = Namer([*self.variables.names, *outputs, *wiring.signals])
         self.tree = Element("define-fault-tree", name=Namer()(plant.header.name or "chart"))
         self.data = Element("model-data")
-        self.signal_of = {s.at_most(level): name for name, s in reversed(wiring.signals.items())}
+        self.signal_of = {condition: name for name, condition in reversed(met.items())}
         self.failed: dict[int, Element] = {}  # by gate: a reference to "its condition is false"
-        roots = [wiring.signals[signal].at_most(level) for signal in signals]
+        roots = [met[signal] for signal in signals]
         needed = {root >> 1 for root in roots}
         for gate in range(len(self.records) - 1, 0, -1):
             if gate in needed and self.records[gate][0] >= 0:
@@ -115,15 +148,7 @@ class _Tree:
             parts = list(dict.fromkeys(parts))
         else:
             formula = Element("atleast", min=str(len(parts) - need + 1))
-        seen = set()
-        for part in parts:
-            argument = self._argument(part)
-            if part in seen:  # the format forbids listing an argument twice
-                again = self._gate(f"again-{len(self.tree)}")
-                again.append(argument)
-                argument = Element("gate", name=again.attrib["name"])
-            formula.append(argument)
-            seen.add(part)
+        formula.extend(map(self._argument, parts))
         return _negated_if(condition & 1, formula[0] if len(parts) == 1 else formula)
 
 
