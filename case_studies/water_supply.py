@@ -48,7 +48,7 @@ def printed_sets(short: str, level: int) -> list[str]:
 
 
 def probability_table() -> gomdd.Table:
-    rows = []
+    rows: list[tuple[str | int, ...]] = []
     for signal, printed in TABLE_6.items():
         found = [gomdd.compile(chart, signal).probabilities() for chart in charts().values()]
         for value, figure in enumerate(printed, 1):

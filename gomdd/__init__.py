@@ -36,7 +36,7 @@ from gomdd.views.plots import plot
 from gomdd.views.report import report
 from operators import Cumulative, Fallible, Logic, Operator
 
-_notebook.Pictured.painter = _notebook_svg
+_notebook.Pictured._painter = _notebook_svg
 
 __all__ = [
     "MDD",

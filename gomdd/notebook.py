@@ -7,12 +7,12 @@ from gomdd.errors import GomddError
 
 
 class Pictured:
-    """Something that can be drawn. The package supplies `painter` when it is imported."""
+    """Something that can be drawn. The package supplies `_painter` when it is imported."""
 
-    painter: ClassVar[Callable[[Any], str]]
+    _painter: ClassVar[Callable[[Any], str]]
 
     def _repr_svg_(self) -> str | None:
         try:
-            return Pictured.painter(self)
+            return Pictured._painter(self)
         except GomddError:
             return None  # the notebook falls back to the text form

@@ -132,7 +132,7 @@ def test_a_guess_is_said_and_can_be_overruled(tmp_path):
         ("p3\n", "p3,failure_prob\n", "column 'failure_prob'"),
         ("p2,p3", "p2,p2", "two columns"),
         ("0.04,0.01", "0,04,0.01", "row 2, column 8"),
-        ("0.999", "high", "row 3, operator '2'.*'high'"),
+        ("0.999", "high", "row 3, column 'p1': 'high' is not a number"),
         ("\n3,5,", "\n,5,", "row 4, column 'id'"),
         ("\n3,5,", "\n2,5,", "defined twice"),
         ("Valve", '"Valve', "check the quotes"),
@@ -147,6 +147,18 @@ def test_a_doubtful_table_is_refused(old, new, cause, tmp_path):
 def test_a_number_that_could_be_thousands_is_refused(tmp_path):
     with pytest.raises(gomdd.ModelError, match=r"row 2, column 'test_interval'.*ambiguous"):
         load(tmp_path, "id;type;rate;test_interval\na;5;1E-5;8.760\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "System,Plant A\n\nnotes,source,system,by\n,0.25,p0\n,0.75,p1\nfailed,0,0,me\n,1,1\n",
+        "System;source\np0;0,25\np1;75%\n0;0\n1.0;1\n",
+    ],
+)
+def test_variants_of_a_truth_table(text, tmp_path):
+    phi = load(tmp_path, text)
+    assert (phi.components, phi.failure()) == ({"source": (0, 1)}, 0.25)
 
 
 def test_workbooks(tmp_path):

@@ -16,8 +16,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::gomdd.FileNote")
 ROUNDS = int(os.environ.get("GOMDD_MUTATIONS", "120"))
 TOKEN = re.compile(rb'"[^"\n<]*"|[\w.+-]+')
 ODD = (
-    b'|0|-1|1|2|17|1e999|1e308|1e-400|nan|inf|0.5|true|null|[]|{}|[[]]|[0]|[1, "a"]|{"1": 2}|""|"x"|"time"'
-    b'|"1/0"|"0"|"-1"|"1e308"|"exp(1000)"|99999999999999999999999|1000|\xff\xfe|\x00|"\\ud800"|2026-01-01'
+    b"|0|-1|1|2|17|1e999|1e308|1e-400|nan|inf|0.5|true|null|[]|{}|[[]]|[0]"
+    b'|[1, "a"]|{"1": 2}|""|"x"|"time"'
+    b'|"1/0"|"0"|"-1"|"1e308"|"exp(1000)"|99999999999999999999999'
+    b'|1000|\xff\xfe|\x00|"\\ud800"|2026-01-01'
     b"|<a/>|;|,|=1+1|50%"
 ).split(b"|")
 

@@ -65,7 +65,8 @@ def test_connectives(formula, rule, tmp_path):
 
 def test_private_names_parameters_and_several_files(tmp_path):
     component = """<define-component name="C" role="private">
-        <define-gate name="g" role="public"><and><event name="a"/><event name="b"/></and></define-gate>
+        <define-gate name="g" role="public">
+        <and><event name="a"/><event name="b"/></and></define-gate>
         <define-basic-event name="a"><mul><parameter name="q"/><int value="3"/></mul>
         </define-basic-event></define-component>"""
     tree = fault_tree(tmp_path, gate("or", "a", "g"), {"a": 0.1, "b": 0.5}, component)
@@ -76,7 +77,7 @@ def test_private_names_parameters_and_several_files(tmp_path):
     system = gomdd.compile(gomdd.load(tree, tmp_path / "data.xml"))
     assert system.failure() == close(1 - 0.9 * 0.85)
     assert texts(system.cut_sets()) == ["T.C.a(2)-b(2)", "a(2)"]
-    with pytest.raises(gomdd.ModelError, match=r"line 7: parameter 'q' is not defined"):
+    with pytest.raises(gomdd.ModelError, match=r"line 8: parameter 'q' is not defined"):
         gomdd.load(tree)
 
 

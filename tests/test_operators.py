@@ -70,11 +70,11 @@ def test_every_type_has_a_builder_method():
     chart.value_gate("v", b, low=2, high=3, inside=1, outside=4)
     assert {operator.type_number for operator in chart.operators.values()} == set(EVERY_TYPE)
     outcome = {name: gomdd.compile(chart, name).probabilities() for name in chart.outputs}
-    assert {name: max(found, key=found.get) for name, found in outcome.items()} == {
-        **{"c": 1, "t": 1, "o": 1, "n": 2, "k": 2, "d": 3, "f": 3, "s1": 4, "s2": 1, "w": 3},
-        **{"normally_open": 2, "normally_closed": 4, "actuated_open": 1, "actuated_closed": 1},
-        **{"l": 1, "v": 1},
-    }
+    assert [max(found, key=found.get) for found in outcome.values()] == [
+        *(1, 1, 1, 2, 2),  # component, trigger and the gates
+        *(2, 4, 1, 1),  # the contacts
+        *(3, 3, 4, 1, 3, 1, 1),
+    ]
 
 
 class Derate(gomdd.Fallible):

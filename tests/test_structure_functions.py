@@ -182,11 +182,17 @@ def test_what_if(truth):
         ("kth_largest(2, a, b, c)", lambda *x: sorted(x)[-2]),
         ("sum(a, b, c) >= 4", lambda *x: sum(x) >= 4),
         ("0.1 * a + 0.2 * b >= 0.3", lambda a, b, c: a + 2 * b >= 3),
-        ("(lookup(a, 0, 40, 100) + 30 * c > 60) + (b == 1)", lambda a, b, c: ([0, 40, 100][a] + 30 * c > 60) + (b == 1)),
+        (
+            "(lookup(a, 0, 40, 100) + 30 * c > 60) + (b == 1)",
+            lambda a, b, c: ([0, 40, 100][a] + 30 * c > 60) + (b == 1),
+        ),
         ("ite(b, a * c, abs(a - c))", lambda a, b, c: a * c if b else abs(a - c)),
-        ("floor((a + c) / 2) + (a != c) + (b < a)", lambda a, b, c: (a + c) // 2 + (a != c) + (b < a)),
+        (
+            "floor((a + c) / 2) + (a != c) + (b < a)",
+            lambda a, b, c: (a + c) // 2 + (a != c) + (b < a),
+        ),
     ],
-)  # fmt: skip
+)
 def test_expressions(text, rule):
     phi = StructureFunction.from_expression(text, {"a": 3, "b": 2, "c": 4})
     for x in itertools.product(range(3), range(2), range(4)):

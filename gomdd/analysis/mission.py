@@ -138,11 +138,11 @@ def mttf(levels: Levels, weights: Weights, level: int) -> float:
     if unordered := levels.unordered(level):
         name = levels.variables.names[unordered[0]]
         raise ModelError(f"MTTF needs a coherent level, and operator {name!r} is not ordered")
-    grid = 2.0 ** np.arange(-100, 400)
+    grid = np.exp2(np.arange(-100, 400, dtype=np.float64))
     mass = grid * survival(grid)
     if not mass.any():
         return 0.0
-    first, *_, last = np.repeat(np.flatnonzero(mass > 1e-18 * mass.max()), 2)
+    first, *_, last = np.repeat(np.flatnonzero(mass > 1e-18 * mass.max()), 2).tolist()
     if last == len(grid) - 1:
         return math.inf
     return integrate(survival, _edges(weights, 0.0, grid[last + 1], last + 2 - first))

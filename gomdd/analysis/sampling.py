@@ -25,7 +25,7 @@ def strata(seed: int, dimensions: int, samples: int, start: int, stop: int) -> N
             high += table[offsets + low]
             high -= base * (high >= base)
             high, low = low, high
-        return high * base + low
+        return np.asarray(high * base + low)
 
     offsets = np.repeat(base * np.arange(dimensions), stop - start)
     found = shuffle(np.tile(np.arange(start, stop), dimensions), offsets)

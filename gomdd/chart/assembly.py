@@ -237,7 +237,7 @@ class Assembly:
 
 
 def _flattened(inputs: tuple[Any, ...]) -> list[Any]:
-    flat = []
+    flat: list[Any] = []
     for entry in inputs:
         flat += entry if isinstance(entry, Iterable) and not isinstance(entry, str) else [entry]
     return flat

@@ -149,6 +149,8 @@ def plain(value: Any) -> Any:
 
 
 def check_format(version: object) -> None:
+    if isinstance(version, str) and version.isdecimal() and len(version) < 9:
+        version = int(version)
     if isinstance(version, bool) or not isinstance(version, int | float) or version < 1:
         raise ModelError(f"format must be a version number such as {FORMAT}, not {brief(version)}")
     if version != FORMAT:

@@ -146,7 +146,7 @@ def _loops(operators: Mapping[str, Operator], producers: Mapping[str, str]) -> l
     for knot in sorted(
         nx.strongly_connected_components(graph), key=lambda k: min(map(index.__getitem__, k))
     ):
-        name, path = min(knot, key=index.__getitem__), {}
+        name, path = min(knot, key=index.__getitem__), dict[str, None]()
         if len(knot) == 1 and not graph.has_edge(name, name):
             continue
         while name not in path:

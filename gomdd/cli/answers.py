@@ -73,12 +73,12 @@ class Answers:
 
     def __iter__(self) -> Iterator[tuple[Any, dict[str, Any]]]:
         head = envelope(self._source) | {"what_if": self._changes.given}
-        self._waiting = [head["name"]] if head["name"] else []
+        self._waiting = [name] if (name := self._source.model.name) else []
         self._waiting += [] if head["time"] is None else [f"Mission time {head['time']:.12g}"]
         for kind, entries in self._changes.given.items():
             listed = ", ".join(f"{name} = {value}" for name, value in entries.items())
             self._waiting.append(f"With changed {kind}: {listed}")
-        outputs = []
+        outputs: list[dict[str, Any]] = []
         for compiled in self._solving.compiled(self._source):
             model = self._changes.applied(compiled)
             self._output = getattr(model, "output", None)

@@ -1,11 +1,10 @@
 """The application, and what happens round every command."""
 
-import dataclasses
 import inspect
 import sys
 import warnings
-from collections.abc import Callable
-from typing import Annotated, Any
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, TypeAlias
 
 import typer
 
@@ -13,6 +12,8 @@ from gomdd.analysis.tables import printable
 from gomdd.cli.options import Source
 from gomdd.errors import FileNote, naming
 from gomdd.version import __version__
+
+Command: TypeAlias = Callable[..., None]
 
 app = typer.Typer(
     add_completion=False,
@@ -43,49 +44,46 @@ def _top(
     """Exact reliability analysis of GO charts, fault trees and multi-state systems."""
 
 
-def _flattened(function: Callable[..., None]) -> list[inspect.Parameter]:
+def _group(parameter: inspect.Parameter) -> Mapping[str, inspect.Parameter]:
     """A parameter whose type is a dataclass stands for the fields of that class."""
-    own, grouped = [], list[inspect.Parameter]()
-    for parameter in inspect.signature(function).parameters.values():
-        if dataclasses.is_dataclass(group := parameter.annotation):
-            grouped += inspect.signature(group).parameters.values()  # type: ignore[arg-type]
-        else:
-            own.append(parameter)
-    return [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in own + grouped]
+    kind: Any = parameter.annotation
+    return inspect.signature(kind).parameters if hasattr(kind, "__dataclass_fields__") else {}
 
 
-def command(*examples: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def _invoke(function: Command, given: dict[str, Any]) -> None:
+    arguments = {
+        name: parameter.annotation(**{field: given[field] for field in _group(parameter)})
+        if _group(parameter)
+        else given[name]
+        for name, parameter in inspect.signature(function).parameters.items()
+    }
+    source: Source = arguments.get("source", Source([]))
+
+    def show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+        print("note:", printable(str(message)), file=sys.stderr)
+        source.notes.append(str(message))
+
+    with warnings.catch_warnings(action="always", category=FileNote):
+        warnings.showwarning = show
+        with naming(str(source.files[0]) if len(source.files) == 1 else None):
+            function(**arguments)
+
+
+def command(*examples: str) -> Callable[[Command], Command]:
     """Register a command. Its errors name the file, and notes on files go to standard error."""
 
-    def register(function: Callable[..., None]) -> Callable[..., None]:
+    def register(function: Command) -> Command:
         def run(**given: Any) -> None:
-            arguments = {}
-            for name, parameter in inspect.signature(function).parameters.items():
-                if dataclasses.is_dataclass(group := parameter.annotation):
-                    fields = inspect.signature(group).parameters  # type: ignore[arg-type]
-                    arguments[name] = group(**{f: given[f] for f in fields})  # type: ignore[operator]
-                else:
-                    arguments[name] = given[name]
-            source: Source | None = arguments.get("source")
+            _invoke(function, given)
 
-            def show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-                if issubclass(category, FileNote):
-                    print("note:", printable(str(message)), file=sys.stderr)
-                    if source:
-                        source.notes.append(str(message))
-
-            is_single = source is not None and len(source.files) == 1
-            with warnings.catch_warnings(action="always", category=FileNote):
-                warnings.showwarning = show
-                with naming(str(source.files[0]) if source and is_single else None):
-                    function(**arguments)
-
-        parameters = _flattened(function)
-        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        run.__doc__ = function.__doc__
-        lines = (f"{function.__name__} {example}" for example in examples)
-        app.command(function.__name__, epilog=_examples(*lines))(run)
+        declared = inspect.signature(function).parameters.values()
+        flat = [parameter for parameter in declared if not _group(parameter)]
+        flat += [field for parameter in declared for field in _group(parameter).values()]
+        flat = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
+        run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+        epilog = _examples(*(f"{function.__name__} {example}" for example in examples))
+        app.command(function.__name__, help=function.__doc__, epilog=epilog)(run)
         return function
 
     return register

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import operator
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -59,8 +58,8 @@ class Arithmetic:
             "add": (None, lambda *terms: reduce(self.add, terms)),
             "mul": (None, lambda *terms: reduce(self.multiply, terms)),
             "div": (None, lambda *terms: reduce(self.divide, terms)),
-            "neg": (1, lambda term: self.mapped(term, operator.neg)),
-            "abs": (1, lambda term: self.mapped(term, abs)),
+            "neg": (1, lambda term: self.mapped(term, lambda value: -value)),
+            "abs": (1, lambda term: self.mapped(term, lambda value: max(value, -value))),
             "floor": (1, lambda term: self.mapped(term, math.floor)),
             "ceil": (1, lambda term: self.mapped(term, math.ceil)),
             "lookup": (None, self.lookup),

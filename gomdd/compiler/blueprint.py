@@ -47,7 +47,7 @@ class Variables:
         """The variable of each row."""
         return np.repeat(np.arange(len(self)), self.counts)
 
-    def blocks(self) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp], int]]:
+    def blocks(self) -> Iterator[tuple[NDArray[np.intp], NDArray[np.integer], int]]:
         """For each kind of variable: their indices, a matrix of their rows, and their nominal."""
         kinds = 2 * self.counts + self.nominal
         for kind in np.unique(kinds).tolist():

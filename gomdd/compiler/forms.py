@@ -86,9 +86,7 @@ class TableForm:
         levels = []
         for level in range(1, self.top + 1):
             conditions = (self.cells >= level).astype(np.int64)
-            for own, count in zip(
-                reversed(bench.own.values()), reversed(bench.counts), strict=True
-            ):
+            for own, count in zip([*bench.own.values()][::-1], reversed(bench.counts), strict=True):
                 bench.circuit.check(bench.watch)
                 rows, which = np.unique(conditions.reshape(-1, count), axis=0, return_inverse=True)
                 conditions = np.array([bench.branch(own, row) for row in rows.tolist()])[which]

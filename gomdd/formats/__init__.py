@@ -98,7 +98,7 @@ def _read_table(
     if top := chart_table.header_row(grid):
         return chart_table.read(grid, top, path, states)
     if top := function_table.header_row(grid):
-        return function_table.read(grid, top)
+        return function_table.read(grid, top, path)
     number, widest = max(grid.rows.items(), key=lambda row: len(row[1]), default=(1, ()))
     raise ModelError(
         "no header row: a chart needs the columns 'id' and 'type', and a structure function"

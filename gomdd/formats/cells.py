@@ -2,14 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
-from gomdd.errors import ModelError, brief
+from gomdd.errors import ModelError, brief, nearest, note
 from gomdd.formats.files import field_name, plain_id
 from gomdd.formats.sheets import Grid, Unreadable
+from gomdd.quantities.context import TIME
+from gomdd.quantities.syntax import names_in, parse
 
 _NUMBER = re.compile(r"([-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?) ?(%?)")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -18,6 +21,16 @@ _GROUPED = re.compile(
 )
 _DISTRIBUTION = re.compile(r"(\w+)\s*\((\s*\w[\w ]*=[^=].*)\)", re.DOTALL)
 _YES, _NO = ("true", "yes", "y", "x", "1", "1.0"), ("false", "no", "n", "0", "0.0")
+_NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
+
+
+def is_note(column: str) -> bool:
+    return column in _NOTES or column.startswith("#")
+
+
+def note_ignored(path: Path, columns: list[str]) -> None:
+    if columns:
+        note(f"{path}: taken as notes and not read: {', '.join(columns)}")
 
 
 def text_of(cell: Any) -> str:
@@ -102,6 +115,18 @@ class Numbers:
         if len(fields) < len(pairs):
             raise ModelError(f"{brief(text)} gives a field twice")
         return {"distribution": field_name(match[1]), **fields}
+
+
+def check_expression(quantity: Any, parameters: Collection[str]) -> None:
+    """Text in place of a figure, such as "n/a", is refused here, where its cell is known."""
+    if not isinstance(quantity, str) or quantity in parameters:
+        return
+    for name in names_in(parse(quantity)):
+        if name != TIME and name not in parameters:
+            raise ModelError(
+                f"{brief(quantity)} is not a number, and there is no parameter {name!r}"
+                + nearest(name, parameters, 0.5)
+            )
 
 
 def quantity_cell(quantity: Any) -> Any:

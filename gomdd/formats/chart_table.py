@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from gomdd.chart import Chart
-from gomdd.errors import ModelError, brief, nearest, note
+from gomdd.errors import ModelError, brief, nearest
 from gomdd.formats import cells
 from gomdd.formats.cells import Numbers, located
 from gomdd.formats.files import field_name
@@ -27,8 +27,8 @@ _FIELDS = (
     *(*_WHOLE_LISTS, *_FIGURE_LISTS, "signals", "members", "ccf_model", *_SETTINGS),
 )
 _NOT_IN_TABLES = ("rows", "transition_rates", "weibull", "lifetime", "parameters")
-_NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "source")
 _EVERYDAY_WORDS = (
+    "source",
     "date",
     "status",
     "number",
@@ -52,7 +52,7 @@ def header_row(grid: Grid) -> int | None:
 
 def _columns(grid: Grid, top: int, path: Path) -> dict[str, int]:
     """The position of each field. Other columns are notes, unless they look like a mistake."""
-    header, found, problems, ignored = grid.rows[top], {}, [], []
+    header, found, problems, ignored = grid.rows[top], dict[str, int](), [], []
     body = {number: row for number, row in grid.rows.items() if number > top}
     probe = Numbers(grid, ())
     for at in range(max(map(len, (header, *body.values())))):
@@ -78,7 +78,7 @@ def _columns(grid: Grid, top: int, path: Path) -> dict[str, int]:
             problems.append(
                 f"row {top}, column {title!r}: a table has no such field; see the file formats"
             )
-        elif name not in _NOTES and not name.startswith("#"):
+        elif not cells.is_note(name):
             hint = "" if name in _EVERYDAY_WORDS else nearest(name, _FIELDS, 0.72)
             numeric = any(
                 isinstance(c, str | int | float) and probe.number(c, True) is not None
@@ -99,8 +99,7 @@ def _columns(grid: Grid, top: int, path: Path) -> dict[str, int]:
                 ignored.append(str(title))
     if problems:
         raise ModelError(*problems)
-    if ignored:
-        note(f"{path}: taken as notes and not read: {', '.join(ignored)}")
+    cells.note_ignored(path, ignored)
     return found
 
 
@@ -138,11 +137,18 @@ def _entries(grid: Grid, top: int, columns: dict[str, int]) -> dict[int, dict[st
     for row in raw.values():
         with located([], 0, ""):  # the pass below reports it
             known.update([cells.id_of(row.get("id", "")), *cells.ids_of(row.get("signals", ""))])
+    parameters = {
+        cells.id_of(row["id"])
+        for row in raw.values()
+        if field_name(row.get("type")) == "parameter" and isinstance(row.get("id"), str)
+    }
     entries: dict[int, dict[str, Any]] = {number: {} for number, row in raw.items() if row}
     for number, entry in entries.items():
         for field, cell in raw[number].items():
             with located(problems, number, field):
                 entry[field] = _value(field, cell, numbers, known)
+                if field in (*_CHANCES, *_FIGURES) or _STATE_COLUMN.fullmatch(field):
+                    cells.check_expression(entry[field], parameters)
         if raw[number].keys() - _SETTINGS:
             missing = (field for field in ("id", "type") if field not in raw[number])
             problems += [f"row {number}, column {field!r}: the cell is empty" for field in missing]

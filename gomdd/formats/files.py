@@ -102,7 +102,7 @@ def _only_looks_like_utf8(data: bytes) -> bool:
 
 def _unmarked(data: bytes, path: Path, declared: str | None) -> str:
     # Text in a code page is almost never valid UTF-8, while declarations are often stale.
-    for encoding in (None if _only_looks_like_utf8(data) else "utf-8", declared):
+    for encoding in () if _only_looks_like_utf8(data) else ("utf-8", declared):
         is_narrow = not str(encoding).lower().startswith(("utf-16", "utf-32"))
         if encoding and is_narrow and (text := _attempt(data, encoding)) is not None:
             return text

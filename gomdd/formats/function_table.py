@@ -7,13 +7,14 @@ component's probability of that state instead, and likewise for "label", "forced
 import itertools
 import math
 import re
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gomdd.errors import LimitError, ModelError
 from gomdd.formats import cells
-from gomdd.formats.cells import Numbers, located
+from gomdd.formats.cells import Numbers, is_note, located, note_ignored
 from gomdd.formats.files import field_name
 from gomdd.formats.sheets import Grid, Row
 from gomdd.systems.function import StructureFunction
@@ -22,23 +23,36 @@ MAX_ROWS = 1_000_000
 _SYSTEM = ("system", "phi", "φ")
 
 
-def _system_column(row: Row) -> int | None:
-    return next((at for at, cell in enumerate(row) if at and field_name(cell) in _SYSTEM), None)
+def _columns(header: Row) -> list[int]:
+    """The components' columns and then the system's. Those on its other side are notes."""
+    named = [at for at, cell in enumerate(header) if cell != "" and not is_note(field_name(cell))]
+    system = next((at for at in named if field_name(header[at]) in _SYSTEM), None)
+    if system is None or len(named) < 2:
+        return []
+    return [*([at for at in named if at < system] or named[1:]), system]
 
 
 def header_row(grid: Grid) -> int | None:
+    # A title such as "System, Plant A" can look like a header, but no row of states follows it.
+    found = None
     for number, row in grid.rows.items():
-        if (last := _system_column(row)) and any(cell != "" for cell in row[:last]):
-            return number
-    return None
+        if _columns(row):
+            found = number
+        elif found and any(str(cell).isdigit() or isinstance(cell, float) for cell in row):
+            break
+    return found
 
 
-def read(grid: Grid, top: int) -> StructureFunction:
-    header = grid.rows[top]
-    last = _system_column(header) or 0
-    first = next(at for at, cell in enumerate(header) if cell != "")
-    components: list[dict[str, Any]] = [{"id": cells.id_of(cell)} for cell in header[first:last]]
-    body = {n: [*row, *[""] * last][first : last + 1] for n, row in grid.rows.items() if n > top}
+def read(grid: Grid, top: int, path: Path) -> StructureFunction:
+    header, columns = grid.rows[top], _columns(grid.rows[top])
+    others = (str(cell) for at, cell in enumerate(header) if at not in columns and cell != "")
+    note_ignored(path, [title for title in others if not is_note(field_name(title))])
+    components: list[dict[str, Any]] = [{"id": cells.id_of(header[at])} for at in columns[:-1]]
+    body = {
+        number: [row[at] if at < len(row) else "" for at in columns]
+        for number, row in grid.rows.items()
+        if number > top
+    }
     numbers = Numbers(grid, itertools.chain(*body.values()))
     chances: list[dict[int, float]] = [{} for _ in components]
     table: dict[tuple[int, ...], int] = {}

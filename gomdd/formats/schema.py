@@ -5,7 +5,8 @@ from typing import Any
 from pydantic.json_schema import models_json_schema
 
 from gomdd.chart.records import FORMAT, CommonCause, Header, Instance, Parameters, Ports
-from operators import TYPES
+from operators import TYPES, Operator
+from operators.fields import Record
 
 _NAME = {"type": ["string", "integer"]}
 
@@ -22,8 +23,8 @@ def _numbers_for_names(part: Any) -> Any:
 
 def json_schema() -> dict[str, Any]:
     """The schema of a chart in JSON or TOML, with every operator type defined so far."""
-    kinds = [*dict.fromkeys(TYPES.values()), Instance]
-    records = [*kinds, Header, Parameters, Ports, CommonCause]
+    kinds: list[type[Operator]] = [*dict.fromkeys(TYPES.values()), Instance]
+    records: list[type[Record]] = [*kinds, Header, Parameters, Ports, CommonCause]
     found, schema = models_json_schema([(record, "validation") for record in records])
     definitions = _numbers_for_names(schema["$defs"])
     references = {record: found[record, "validation"] for record in records}
@@ -36,8 +37,8 @@ def json_schema() -> dict[str, Any]:
 
     choices, every_type = [], list[Any]()
     for kind in kinds:
-        names = [Instance.file_type] if kind is Instance else [kind.type_name, kind.type_number]
-        names = [name for name in names if name is not None]
+        given = [Instance.file_type] if kind is Instance else [kind.type_name, kind.type_number]
+        names = [name for name in list[Any](given) if name is not None]
         properties(kind)["type"] = {"enum": names}
         properties(kind).pop("lifetime", None)
         every_type += names

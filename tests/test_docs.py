@@ -1,0 +1,63 @@
+"""The examples in the docs and in docstrings, and the docs' links and names."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import gomdd
+from tests.models import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples(page, run):
+    names = {"__name__": "example"}
+    for language, file, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if file:
+            Path(file).write_text(text, encoding="utf-8")
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
+            failures = []
+            doctest.DocTestRunner(verbose=False, optionflags=FLAGS).run(
+                example, out=failures.append, clear_globs=False
+            )
+            assert not failures, "".join(failures)
+            names = example.globs
+        elif language == "console":
+            for step in text.split("$ gomdd ")[1:]:
+                command, _, expected = step.partition("\n")
+                printed = run(*shlex.split(command)).out
+                assert doctest.OutputChecker().check_output(expected, printed, FLAGS), printed
+        else:
+            assert language == "sh", "an example that no test would run"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
+        assert (page.parent / file).exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", (page.parent / file).read_text("utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_docstrings():
+    modules = (found.name for found in pkgutil.walk_packages(gomdd.__path__, "gomdd."))
+    results = [doctest.testmod(importlib.import_module(name)) for name in ("gomdd", *modules)]
+    assert sum(result.failed for result in results) == 0 < sum(r.attempted for r in results)
+
+
+def test_the_reference_names_the_whole_interface():
+    text = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("api.md", "operators.md"))
+    models = (gomdd.Chart, gomdd.System, gomdd.StructureFunction)
+    names = {*gomdd.__all__, *(name for model in models for name in dir(model) if name[0] != "_")}
+    assert {name for name in names if not re.search(rf"`{name}\b", text)} == set()
