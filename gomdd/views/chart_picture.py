@@ -98,6 +98,7 @@ def chart_graph(plant: Plant, shown: Collection[str], outputs: Sequence[str]) ->
     if len(shown) < len(plant.operators):
         legend += f" This is a part: {len(shown):,} of {len(plant.operators):,} operators."
     graph = new_graph(plant.header.name, legend, rankdir="LR", nodesep="0.05", ranksep="0.45")
+    graph.graph_attr["outputorder"] = "edgesfirst"  # hides an edge that starts inside a tip
     graph.node_attr.update(fixedsize="shape", style="filled", margin="0")
     ids = element_ids(plant)
     ends = {plant.producers[plant.signal(name)] for name in outputs}
