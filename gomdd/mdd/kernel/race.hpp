@@ -31,7 +31,7 @@ public:
         enter(orderings.get(0));
         // Most modules are easy, and a second order would cost more than it could save.
         u64 budget = effortless_work();
-        advance_alone(budget);
+        advance_alone(budget + HEAD_START);
         if (runners_[0]->finished()) return finish();
         for (u32 index = 1; index < Orderings::COUNT; ++index) {
             guard_.pulse();
@@ -52,6 +52,7 @@ public:
 
 private:
     struct Cancelled {};
+    static constexpr u64 HEAD_START = 16000;  // about a millisecond, a fraction of what a race costs
     static constexpr double FALL = 0.55, LEAST_SHARE = 1.0 / 24;
 
     u64 effortless_work() const {
