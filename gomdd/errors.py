@@ -72,5 +72,6 @@ def nearest(name: object, known: Iterable[str], cutoff: float = 0.0) -> str:
     if len(candidates) > _MOST_NAMES_SEARCHED:
         alike = (c for c in candidates if c[:3] == wanted[:3] or c[-3:] == wanted[-3:])
         candidates = sorted(alike, key=lambda c: len(set(c) ^ set(wanted)))[:_MOST_NAMES_SEARCHED]
-    matches = difflib.get_close_matches(wanted, candidates, n=1, cutoff=cutoff)
+    inside = [candidate for candidate in candidates if candidate.startswith(wanted + "/")]
+    matches = inside or difflib.get_close_matches(wanted, candidates, n=1, cutoff=cutoff)
     return f"; did you mean {folded[matches[0]]!r}?" if matches else ""

@@ -169,6 +169,26 @@ def test_errors_are_one_plain_line(arguments, cause, run):
     assert not result.out and Path("water.csv").read_bytes() == before
 
 
+def test_results_never_replace_another_model(run):
+    run("new", "other.xlsx")
+    assert "holds a model" in run("cuts", "water.csv", "-o", "other.xlsx", code=1).err
+    assert gomdd.load("other.xlsx") == gomdd.load("water.csv")
+    for _ in range(2):
+        assert run("cuts", "water.csv", "-o", "cuts.xlsx").out == "Wrote cuts.xlsx\n"
+
+
+def test_cautions_come_with_the_result(run):
+    chart = voting(1, 2, rate=1e-5, test_interval=730)
+    chart.outputs = ["u0"]
+    gomdd.save(chart, "tested.toml")
+    idle, instant = run("analyze", "tested.toml", "--time", 8760, "--json").data["notes"]
+    assert "['u1', 'out']" in idle and "instant of a test" in instant
+    assert "instant" not in run("analyze", "tested.toml", "--time", 8759).err
+    run("report", "tested.toml", "--time", 8760)
+    result = Path("tested.html").read_text().partition("</section>")[0]
+    assert "instant of a test" in result and "0.00364113" in result
+
+
 def test_a_limit_has_its_own_exit_code(run):
     chart, order = pairs()
     gomdd.save(chart, "pairs.json")

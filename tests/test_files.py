@@ -144,6 +144,23 @@ def test_a_doubtful_table_is_refused(old, new, cause, tmp_path):
         load(tmp_path, TABLE.replace(old, new))
 
 
+@pytest.mark.parametrize(
+    ("column", "advice"),
+    [
+        *((name, "'repair_rate', which is one over") for name in ("MTTR", "Repair time (h)")),
+        *((name, "'rate', per unit") for name in ("Failure rate (1/h)", "λ", "rate (FIT)")),
+        *((name, "'repair_rate', per unit") for name in ("mu", "修复率")),
+        ("MTBF", "'rate', which is one over"),
+        ("Proof test (h)", "'test_interval'"),
+    ],
+)
+def test_engineers_usual_words_get_the_right_advice(column, advice, tmp_path):
+    with pytest.raises(gomdd.ModelError, match=advice):
+        load(tmp_path, f"id,type,failure,{column}\na,5,0.1,24\n")
+    with pytest.raises(gomdd.ModelError, match=advice):
+        gomdd.Chart().generator("a", failure=0.1, **{column: 24})
+
+
 def test_a_number_that_could_be_thousands_is_refused(tmp_path):
     with pytest.raises(gomdd.ModelError, match=r"row 2, column 'test_interval'.*ambiguous"):
         load(tmp_path, "id;type;rate;test_interval\na;5;1E-5;8.760\n")

@@ -86,6 +86,7 @@ LAWS = {
     call("GLM", 0.5, 1e-4, 3e-4, TIME): 0.25 + 0.25 * math.exp(-4e-4 * 8760),
     call("Weibull", 1e4, 2, 760, TIME): -math.expm1(-0.64),
     call("periodic-test", 1e-4, 1000, 500, TIME): -math.expm1(-0.026),
+    call("periodic-test", 1e-4, 730, 730, TIME): -math.expm1(-0.073),
     call("lognormal-deviate", 0.01, 3, 0.9): 0.01,
     call("lognormal-deviate", -5, 1): math.exp(-4.5),
     call("beta-deviate", 1, 9): 0.1,
@@ -183,9 +184,14 @@ def test_trees_that_scram_ships(name, tmp_path):
 @pytest.mark.parametrize("time", [50, 121, 3000, 4503, 8760])
 @pytest.mark.parametrize(
     "arguments",
-    [(7e-4, 4e-3, 4380, 120), (7e-4, 6e-4, 4e-3, 4380, 120, 0.01, 20, 1, 0.9, 0)],
+    [
+        (7e-4, 730, 0),
+        (7e-4, 50, 50),
+        (7e-4, 4e-3, 4380, 120),
+        (7e-4, 6e-4, 4e-3, 4380, 120, 0.01, 20, 1, 0.9, 0),
+    ],
 )
-def test_longer_periodic_tests_agree_with_scram(arguments, time, tmp_path):
+def test_periodic_tests_agree_with_scram(arguments, time, tmp_path):
     """With no bad restarts, which SCRAM counts only after a repair."""
     tree = fault_tree(tmp_path, '<event name="a"/>', {"a": call("periodic-test", *arguments, TIME)})
     theirs = scram(tree, tmp_path / "report.xml", "--mission-time", str(time))

@@ -175,7 +175,7 @@ def test_diagnosis(case):
         ({}, lambda x: oracle.value[x] == oracle.n),
         ({"signals": {signal: values}}, lambda x: oracle.signals(x)[signal] in values),
         (
-            {"output": 1, "states": {oracle.names[0]: state}},
+            {"value": 1, "states": {oracle.names[0]: state}},
             lambda x: oracle.value[x] == 1 and x[0] == state,
         ),
     ]:

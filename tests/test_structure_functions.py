@@ -239,6 +239,7 @@ def test_files(suffix, tmp_path):
         (lambda: StructureFunction.from_table([[0, 1], [1, 1]], [2, 3]), r"shape \(2, 2\)"),
         (lambda: StructureFunction.from_table([0, -1]), "out of range"),
         (lambda: StructureFunction.from_table([0, 1])([2]), "no state 2"),
+        (lambda: gomdd.example("service_system").failure(time=1), "takes no time"),
         (lambda: StructureFunction.from_table([0, 1]).failure(), "no probabilities"),
         (lambda: StructureFunction.from_table([0, 1]).minimal_cut_vectors(2), "out of range"),
         (

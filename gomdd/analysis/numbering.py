@@ -62,7 +62,8 @@ class Numbering:
             or not first <= int(number) <= last
         ):
             raise ModelError(
-                f"{noun} {brief(given)} is out of range: it must be from {first} to {last}"
+                f"{noun} {brief(given)} is out of range:"
+                f" it must be a whole number from {first} to {last}"
             )
         return self.flip(int(number))
 

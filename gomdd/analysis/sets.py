@@ -130,7 +130,9 @@ class MinimalSets(Tabular):
         if min_probability is not None and not (
             isinstance(min_probability, numbers.Real) and 0 <= float(min_probability) <= 1
         ):
-            raise ModelError(f"min_probability must be within 0..1, not {brief(min_probability)}")
+            raise ModelError(
+                f"min_probability must be a number within 0..1, not {brief(min_probability)}"
+            )
         self.max_order = None if max_order is None else whole_number(max_order, "max_order")
         self.min_probability = min_probability
         self.kind: Kind = "path" if sets.paths else "cut" if sets.level else "premature"

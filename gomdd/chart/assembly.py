@@ -64,7 +64,7 @@ def operator_class(kind: object, where: str) -> type[Operator]:
     if str(kind).strip().lower().replace("-", "").replace("_", "") == Instance.file_type:
         return Instance
     names = [name for name in TYPES if not name.isdigit()]
-    hint = nearest(kind, names, 0.5) or "; the types are 1 to 17"
+    hint = nearest(kind, names, 0.7) or f"; the types are 1 to 17, or by name {', '.join(names)}"
     raise ModelError(f"{where}: unknown type {brief(kind)}{hint}")
 
 

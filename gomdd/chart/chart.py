@@ -45,6 +45,8 @@ class Chart(Assembly, Pictured):
         mission_time: float | None = None,
         value_names: Sequence[str] | Mapping[int, str] = (),
     ) -> None:
+        if not isinstance(name, str):
+            raise ModelError(f"a chart's name must be text, not {brief(name)}; N is states=")
         settings = {"outputs": outputs, "mission_time": mission_time, "value_names": value_names}
         self._header = _header({"name": name, "states": states, **settings})
         super().__init__(self._header.states)

@@ -5,7 +5,8 @@ from typing import Annotated, Any, ClassVar, Literal, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
-from gomdd.errors import ModelError, brief, nearest
+from gomdd.chart.hints import field_hint
+from gomdd.errors import ModelError, brief
 from operators import Operator
 from operators.fields import Name, Number, Quantity, Record, Text, Uncertain, Weibull, Whole
 from operators.multiple import DrawnRow, TableRow
@@ -117,7 +118,7 @@ def explain(error: ValidationError, record: type[BaseModel], where: str) -> list
         rank = len(location)
         if kind == "extra_forbidden":
             known = record.model_fields if len(location) == 1 else _INNER_FIELDS
-            unknown = f"unknown field {location[-1]!r}{nearest(location[-1], known)}"
+            unknown = f"unknown field {location[-1]!r}{field_hint(location[-1], known)}"
             text, rank = (unknown if len(location) == 1 else f"{field}: {unknown}"), 99
         elif kind == "missing":
             text = f"{path} is missing"

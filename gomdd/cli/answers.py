@@ -1,6 +1,7 @@
 """Where a command's results go: text on the screen, JSON, CSV or a workbook."""
 
 import sys
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,13 +10,14 @@ from typing import Annotated, Any
 from gomdd.analysis.tables import Table, printable
 from gomdd.chart import Chart
 from gomdd.cli.options import Changes, Solving, Source, option, switch
-from gomdd.errors import ModelError
-from gomdd.formats import ending, files, sheets
+from gomdd.errors import GomddError, ModelError, note
+from gomdd.formats import ending, files, load, sheets
 from gomdd.version import __version__
 from gomdd.views import summary
 from gomdd.views.drawing import PICTURES
 from gomdd.views.exporting import csv_rows, export
 from gomdd.views.json_forms import json_text
+from gomdd.views.plots import Plottable, plot
 
 
 @dataclass
@@ -48,6 +50,18 @@ def envelope(source: Source) -> dict[str, Any]:
     }
 
 
+def announce(written: Path) -> None:
+    print(f"Wrote {printable(str(written))}")
+
+
+def _holds_a_model(path: Path) -> bool:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return path.is_file() and bool(load(path))
+    except GomddError:
+        return False
+
+
 class Answers:
     """Iterating gives each compiled output with its entry in the JSON, and then delivers all."""
 
@@ -61,10 +75,14 @@ class Answers:
     ) -> None:
         self._source, self._solving, self._changes = source, solving, changes
         self._destination, self.wants_json = destination, destination.kind == ".json"
+        self.is_of_a_moment = True
         self._tables: list[Table] = []
         self._waiting: list[str] = []  # headings, held back in case an error comes first
         self._output: str | None = None
+        self._plot = plot
         source.protect(destination.out)
+        if destination.out and _holds_a_model(destination.out):
+            raise ModelError("it holds a model; name another file", source=str(destination.out))
         self._has_several = solving.output is None and len(getattr(source.model, "outputs", ())) > 1
         if plot is not None:
             ending(plot, PICTURES)
@@ -81,6 +99,10 @@ class Answers:
         outputs: list[dict[str, Any]] = []
         for compiled in self._solving.compiled(self._source):
             model = self._changes.applied(compiled)
+            remarks = summary.idle_note(self._source.model) if not self._solving.output else []
+            for remark in remarks + summary.instant_note(model) * self.is_of_a_moment:
+                if remark not in self._source.notes:
+                    note(remark)
             self._output = getattr(model, "output", None)
             if self._output is not None:
                 self._waiting += [""] * bool(outputs) + [summary.heading(model)]
@@ -100,6 +122,10 @@ class Answers:
                 table = Table(table.title, ("output", *table.columns), rows, notes)
             self._tables.append(table)
 
+    def plot(self, result: Plottable) -> None:
+        if self._plot:
+            plot(result, self._plot)
+
     def _deliver(self, data: dict[str, Any]) -> None:
         out, kind = self._destination.out, self._destination.kind
         if kind == ".json" and out:
@@ -110,6 +136,9 @@ class Answers:
             export(_merged(self._tables), out)
         elif kind == ".csv":
             sys.stdout.write(sheets.csv_text(csv_rows(_merged(self._tables))))
+        if out or kind == "text":
+            for written in filter(None, (out, self._plot)):
+                announce(written)
 
 
 def _merged(tables: list[Table]) -> list[Table]:

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from gomdd.analysis.tables import printable
 from gomdd.chart import Chart
-from gomdd.cli.answers import envelope
+from gomdd.cli.answers import announce, envelope
 from gomdd.cli.app import command
 from gomdd.cli.options import (
     Level,
@@ -21,16 +21,13 @@ from gomdd.cli.options import (
     option,
     switch,
 )
-from gomdd.errors import ModelError, brief, note
+from gomdd.errors import ModelError, note
 from gomdd.formats import example, files, save
 from gomdd.formats.schema import json_schema
 from gomdd.views import drawing
 from gomdd.views import report as reporting
 from gomdd.views.json_forms import json_text
-
-
-def _written(path: Path) -> None:
-    print(f"Wrote {printable(str(path))}")
+from gomdd.views.summary import idle_note
 
 
 @command("plant.xlsx", "function.toml --example service_system")
@@ -48,18 +45,17 @@ def new(
         files.write_bytes(file, Path(next(iter(model._files))).read_bytes())
     else:
         save(model, file)
-    _written(file)
+    announce(file)
 
 
 @command("plant.csv", "trees.xml data.xml")
 def check(source: Source, json: Annotated[bool, switch("--json", "Print JSON.")] = False) -> None:
-    """List everything that is wrong with a model."""
+    """List what is wrong with a model, without solving it."""
     model = source.model
     if isinstance(model, Chart):
         plant = model._plant()
-        used = {operator.id for operator in plant.upstream(map(plant.signal, plant.outputs))}
-        if idle := [name for name in plant.operators if name not in used]:
-            note(f"no output depends on the operators {brief(idle)}")
+        for remark in idle_note(model):
+            note(remark)
         count, noun, outputs = len(plant.operators), "operators", plant.outputs
     else:
         count, noun, outputs = len(model.components), "components", ()
@@ -88,7 +84,7 @@ def convert(
             raise ModelError("it may be a part of the model; write with -o", source=str(out))
     source.protect(out)
     save(source.model, out, output=output, level=level)
-    _written(out)
+    announce(out)
 
 
 @command("plant.toml -o chart.svg", "plant.toml --level 2 -o mdd.pdf", "tree.xml --depth 3")
@@ -121,7 +117,7 @@ def draw(
         sys.stdout.buffer.write(files.encode(drawing.to_dot(subject, output=output, depth=depth)))
     else:
         drawing.draw(subject, out, output=output, depth=depth)
-        _written(out)
+        announce(out)
 
 
 @command("plant.xlsx -o report.html", "tree.xml --time 720 --top 25")
@@ -153,7 +149,7 @@ def report(
         time_limit=solving.time_limit,
         notes=source.notes,
     )
-    _written(out)
+    announce(out)
 
 
 @command("-o gomdd.schema.json")
@@ -166,4 +162,4 @@ def schema(
         sys.stdout.write(text)
     else:
         files.write_bytes(out, text.encode())
-        _written(out)
+        announce(out)

@@ -22,7 +22,7 @@ from gomdd.cli.options import (
 )
 from gomdd.errors import ModelError
 from gomdd.systems.system import System
-from gomdd.views import json_forms, plots, summary
+from gomdd.views import json_forms, summary
 
 
 @command("plant.toml", "plant.xlsx --level 1 --force pump=2", "tree.xml --time 720 --json")
@@ -171,8 +171,7 @@ def importance(
         data |= {"level": model._numbering.number(level), "failure": model.failure(level)}
         data |= {"count": len(result), "importance": rows}
         answers.show(table)
-        if plot:
-            plots.plot(result, plot)
+        answers.plot(result)
 
 
 @command("plant.toml", "plant.toml --value 3 --signal 5=1,2 --state 4=1")
@@ -193,7 +192,7 @@ def diagnose(
     top: Top = 20,
 ) -> None:
     """The likely causes of what was observed."""
-    evidence: dict[str, Any] = {"output": figures(value)} if value else {}
+    evidence: dict[str, Any] = {"value": figures(value)} if value else {}
     for name, flag, entries in (("signals", "--signal", signal), ("states", "--state", state)):
         if entries:
             evidence[name] = {k: figures(v) for k, v in assignments(entries, flag).items()}
@@ -202,7 +201,7 @@ def diagnose(
         if signal and not isinstance(model, System):
             raise ModelError("a structure function has no signals; use --value and --state")
         diagnosis = model.diagnose(**evidence)
-        failed = {"output": [model._numbering.flip(model.states)]}
+        failed = {"value": [model._numbering.flip(model.states)]}
         data |= {"evidence": evidence or failed, **json_forms.diagnosis_form(diagnosis)}
         table = diagnosis.table().head(top)
         title = "Diagnosis" if evidence else "Diagnosis, given that the output has failed"

@@ -19,7 +19,7 @@ from gomdd.cli.options import (
     option,
     require_chart,
 )
-from gomdd.views import json_forms, plots, summary
+from gomdd.views import json_forms, summary
 
 
 @command("plant.toml --time 8760 --plot curve.svg", "plant.toml --points 1001 -o curve.csv")
@@ -36,14 +36,14 @@ def curve(
     """Failure over time, PFDavg, MTTF and steady state."""
     require_chart(source)
     answers = Answers(source, solving, changes, destination, plot)
+    answers.is_of_a_moment = False
     for system, data in answers:
         result = system.curve(level, start, points=points)
         answers.show(result.table())
         data |= {"level": system._numbering.number(level), **json_forms.fields_of(result)}
         data |= summary.lifetime_measures(system, level)
         answers.show(summary.time_table(data), is_aside=True)
-        if plot:
-            plots.plot(result, plot)
+        answers.plot(result)
 
 
 @command("plant.toml --samples 100000 --seed 1", "tree.xml --plot spread.png")
@@ -64,8 +64,7 @@ def uncertainty(
         study = system.uncertainty(level, samples=samples, seed=seed)
         data |= {"level": system._numbering.number(level), **json_forms.uncertainty_form(study)}
         answers.show(study.table())
-        if plot:
-            plots.plot(study, plot)
+        answers.plot(study)
 
 
 @command("plant.toml --vary interval=720,2190,4380,8760 --plot sweep.svg")
@@ -86,5 +85,4 @@ def sweep(
         result = system.sweep(name, figures(values), level)
         data |= {"level": system._numbering.number(level), **json_forms.fields_of(result)}
         answers.show(result.table())
-        if plot:
-            plots.plot(result, plot)
+        answers.plot(result)

@@ -113,7 +113,7 @@ class FunctionBlueprint:
                     f"component {part.id!r} has no probabilities, which this query needs"
                 )
             sources.append((1.0,) if part.forced is not None else (part.probabilities or ())[::-1])
-        return Weights(sources, self.variables.counts.tolist(), {})
+        return Weights(sources, self.variables.counts.tolist(), {}, takes_time=False)
 
     @cached_property
     def _labels(self) -> dict[str, str]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from gomdd.chart import Chart
+from gomdd.chart.hints import field_hint, usual_word_hint
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.formats import cells
 from gomdd.formats.cells import Numbers, located
@@ -39,7 +40,7 @@ _EVERYDAY_WORDS = (
     "flow",
     "table",
 )
-_FIGURE_WORDS = re.compile(r"fail|prob|premat|rate|repair|interval|weibull|lambda|mt[bt][fr]|λ")
+_FIGURE_WORDS = re.compile(r"fail|prob|premat|rate|repair|interval|weibull|lambda|λ")
 _STATE_COLUMN = re.compile(r"p_?\(?([0-9]{1,4})\)?")
 
 
@@ -79,35 +80,40 @@ def _columns(grid: Grid, top: int, path: Path) -> dict[str, int]:
                 f"row {top}, column {title!r}: a table has no such field; see the file formats"
             )
         elif not cells.is_note(name):
-            hint = "" if name in _EVERYDAY_WORDS else nearest(name, _FIELDS, 0.72)
-            numeric = any(
-                isinstance(c, str | int | float) and probe.number(c, True) is not None
-                for c in filled.values()
-            )
-            if (
-                not hint
-                and numeric
-                and (_FIGURE_WORDS.search(name) or re.fullmatch(r"p.?\d*.?", name))
-            ):
-                hint = nearest(name, [*_CHANCES, *_FIGURES, "p0", "p1", "p2", "p3"])
+            figures = (cell for cell in filled.values() if isinstance(cell, str | int | float))
+            is_numeric = any(probe.number(cell, True) is not None for cell in figures)
+            hint = _mistake_hint(name, is_numeric)
             if hint:
                 problems.append(
                     f"row {top}, column {title!r}: unknown field{hint}"
                     " If it is a note, start it with #"
                 )
             elif filled:
-                ignored.append(str(title))
+                ignored.append(f"{title} (which holds numbers)" if is_numeric else str(title))
     if problems:
         raise ModelError(*problems)
     cells.note_ignored(path, ignored)
     return found
 
 
+def _mistake_hint(column: str, is_numeric: bool) -> str:
+    """What to say of a column that seems meant as a field. Nothing, for a column of notes."""
+    if is_numeric and (advice := usual_word_hint(column, _FIELDS)):
+        return advice
+    if column not in _EVERYDAY_WORDS and nearest(column, _FIELDS, 0.72):
+        return field_hint(column, _FIELDS)
+    if is_numeric and (_FIGURE_WORDS.search(column) or re.fullmatch(r"p.?\d*.?", column)):
+        return nearest(column, [*_CHANCES, *_FIGURES, "p0", "p1", "p2", "p3"])
+    return ""
+
+
 def _value(field: str, cell: Any, numbers: Numbers, known: set[str]) -> Any:
     if field in _CHANCES or _STATE_COLUMN.fullmatch(field):
         return numbers.quantity(cell, at_most_one=True)
-    if field in (*_FIGURES, "constant", "mission_time"):
+    if field in (*_FIGURES, "constant"):
         return numbers.quantity(cell)
+    if field == "mission_time":
+        return numbers.required(cell)
     if field in _WHOLE:
         return numbers.whole(cell)
     if field in _WHOLE_LISTS:

@@ -30,8 +30,8 @@ def _bytes(size: float | str) -> int:
     amount = size
     if isinstance(size, str) and (match := _SIZE.fullmatch(size)):
         amount = float(match[1]) * 1024 ** " kmgt".index((match[2] or " ").lower())
-    if not isinstance(amount, numbers.Real) or not 1 <= float(amount) < math.inf:
-        raise ModelError(f"memory_limit must be bytes or a size such as '2GB', not {brief(size)}")
+    if not isinstance(amount, numbers.Real) or not 1024 <= float(amount) < math.inf:
+        raise ModelError(f"memory_limit must be a size such as '2GB', from 1KB, not {brief(size)}")
     return min(int(float(amount)), 1 << 62)
 
 

@@ -218,7 +218,7 @@ class Context:
             if np.any(named["test_duration"] > interval):
                 raise ModelError("a test lasts longer than the interval between tests")
             self.note_schedule(first + named["test_duration"], interval)
-        form: Any = {4: laws.tested, 5: laws.tested_and_repaired, 11: laws.tested_in_full}
+        form: Any = {4: laws.awaiting_test, 5: laws.tested_and_repaired, 11: laws.tested_in_full}
         pair: laws.Pair = form[len(values)](np.zeros(()), *values)
         return pair
 

@@ -49,6 +49,15 @@ def tested(initial: Floats, rate: Floats, interval: Floats, first: Floats, time:
     return start_failed(hazard(rate * age), np.where(before, initial, 0))
 
 
+def awaiting_test(
+    initial: Floats, rate: Floats, interval: Floats, first: Floats, time: Floats
+) -> Pair:
+    """Open-PSA's periodic test: as `tested`, but a test that is due has not been made yet."""
+    whole = np.ceil((time - first) / interval * (1 - 4e-16)) - 1
+    age = np.where(time <= first, time, time - first - whole * interval)
+    return start_failed(hazard(rate * age), np.where(time <= first, initial, 0))
+
+
 def transitions(rates: Floats, time: Floats) -> Floats:
     """exp(Q t) for a stack of matrices of rates between states, with zeros on their diagonals.
 

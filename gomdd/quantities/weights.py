@@ -46,7 +46,9 @@ class Weights:
         counts: Iterable[int],
         parameters: Mapping[str, Parameter],
         mission_time: float | None = None,
+        takes_time: bool = True,
     ) -> None:
+        self._takes_time = takes_time
         self.parameters, self.mission_time = parameters, mission_time
         self.varying: list[tuple[int, int, Source]] = []  # variable, first row, source
         fixed: list[float] = []
@@ -62,6 +64,8 @@ class Weights:
         """The times of a query: those given, or else the model's mission time."""
         if time is None:
             time = self.mission_time
+        elif not self._takes_time:
+            raise ModelError("a structure function takes no time")
         return None if time is None else checked_times(time)
 
     def moment(self, time: ArrayLike | None) -> Floats | None:
@@ -69,6 +73,14 @@ class Weights:
         if times is not None and times.ndim:
             raise ModelError("this query takes one time, not an array of times")
         return times
+
+    def is_at_a_test(self, time: float) -> bool:
+        """Whether some probability drops at this very instant."""
+        if not self.survey[0].schedules:
+            return False
+        around = np.array([time * (1 - 1e-9), time])
+        table = self.table(Context(self.parameters, around), 2)
+        return bool(np.any((table[:, 1] < 1e-3 * table[:, 0]) & (table[:, 0] > 0)))
 
     def table(self, context: Context, columns: int) -> Floats:
         table = np.repeat(self.fixed[:, None], columns, axis=1)

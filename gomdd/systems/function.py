@@ -207,13 +207,13 @@ class StructureFunction(Model, Pictured):
         return self._mdd(f"MDD of {self._numbering.title(inner)}", [inner], None)
 
     def diagnose(
-        self, output: Observed | None = None, *, states: Mapping[Any, Observed] | None = None
+        self, value: Observed | None = None, *, states: Mapping[Any, Observed] | None = None
     ) -> Diagnosis:
-        """Each component's posterior given the system state `output` and any components' `states`.
+        """Each component's posterior given the system's state `value` and any components' `states`.
 
         Each may be a list of possibilities. With no evidence, the system is in state 0.
         """
-        return self._diagnose(self._blueprint, output, {}, by_id(states, "states"), None)
+        return self._diagnose(self._blueprint, value, {}, by_id(states, "states"), None)
 
     def what_if(
         self,

@@ -58,7 +58,7 @@ class System(Model):
 
     def diagnose(
         self,
-        output: Observed | None = None,
+        value: Observed | None = None,
         *,
         signals: Mapping[Any, Observed] | None = None,
         states: Mapping[Any, Observed] | None = None,
@@ -66,7 +66,7 @@ class System(Model):
     ) -> Diagnosis:
         """Each operator's posterior, and the most probable explanation.
 
-        The evidence is the value of the `output`, the values of any `signals` and the own `states`
+        The evidence is the output's `value`, the values of any `signals` and the own `states`
         of any operators. Each may be a list of possibilities. With none, the output has failed.
         """
         plant, own = self._blueprint.plant, by_id(states, "states")
@@ -80,7 +80,7 @@ class System(Model):
         blueprint = (
             ChartBlueprint(plant, self._blueprint.output, reach) if reach else self._blueprint
         )
-        return self._diagnose(blueprint, output, seen, own, time)
+        return self._diagnose(blueprint, value, seen, own, time)
 
     def what_if(
         self,

@@ -70,7 +70,7 @@ def _symbol(operator: Operator, remarks: list[str]) -> dict[str, str]:
         f'<font point-size="9" color="{FAINT_INK}">{markup(line)}</font>'
         for line in (*caption, *remarks)
     ]
-    inside = [f"{kind}-{name}"] if cell_len(kind + name) <= 5 else [kind, name]
+    inside = [f"{kind}-{name}"] if cell_len(kind + name) <= 5 and "-" not in name else [kind, name]
     if cell_len(name) > _WIDEST_INSIDE:
         inside, below = [kind], [markup(name), *below]
     text_points = 6.4 * max(map(cell_len, inside))

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+from gomdd.analysis.mission import Curve
 from gomdd.analysis.numbering import whole_number
 from gomdd.analysis.tables import Cell, Table, printable, show
 from gomdd.chart import Chart, Plant
@@ -55,6 +56,7 @@ class Section:
     probabilities: Table
     listings: list[summary.Listing] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
+    mean_failure: float | None = None
 
 
 class _Writer:
@@ -126,6 +128,8 @@ class _Writer:
                 self.left_out.append(f"{section.heading}, {what}: {found.data['not_computed']}.")
         for name, make in figures.items():
             if made := self._attempt(model, name.lower(), lambda: make(model, level)):  # noqa: B023
+                if isinstance(made[0], Curve):
+                    section.mean_failure = made[0].mean
                 image = base64.b64encode(plotted(made[0], "svg")).decode()
                 section.figures.append(Figure(f"{name}, {title}", made[1], image))
 
@@ -226,6 +230,8 @@ def report(
         compiled = list(compile_each(model, output, time, order, memory_limit, time_limit))
         headline = _headline(compiled, level)
         sections = [Section(summary.heading(m), m.probabilities().table()) for m in compiled]
+    cautions = summary.idle_note(model) if output is None else []
+    cautions += dict.fromkeys(remark for m in compiled for remark in summary.instant_note(m))
     writer = _Writer(time_limit or EXTRAS_SECONDS, *counts)
     marks: dict[str, list[str]] = {}
     if isinstance(model, Chart):
@@ -248,6 +254,7 @@ def report(
         is_chart=isinstance(model, Chart),
         time=time,
         headline=headline,
+        cautions=cautions,
         picture=picture,
         marks=marks,
         sections=sections,

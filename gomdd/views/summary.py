@@ -8,6 +8,7 @@ from typing import Any
 
 from gomdd.analysis.sets import Kind, StateSet
 from gomdd.analysis.tables import Cell, Chance, Table
+from gomdd.chart import Chart
 from gomdd.errors import LimitError, ModelError, brief
 from gomdd.systems.model import Level, Model
 from gomdd.systems.system import System
@@ -28,6 +29,25 @@ def heading(model: Model) -> str:
     plant = model._blueprint.plant
     label = plant.label(plant.producers[plant.signal(model.output)])
     return f"Output {model.output}" + (f": {label}" if label else "")
+
+
+def idle_note(model: object) -> list[str]:
+    """A row added to a chart that names its outputs would otherwise change nothing, unnoticed."""
+    if not isinstance(model, Chart) or not (plant := model._plant()).header.outputs:
+        return []
+    used = {operator.id for operator in plant.upstream(map(plant.signal, plant.outputs))}
+    idle = [name for name in plant.operators if name not in used and name not in plant.scopes]
+    return [f"no output depends on the operators {brief(idle)}"] if idle else []
+
+
+def instant_note(model: Model) -> list[str]:
+    time = getattr(model, "mission_time", None)
+    if not time or not model._weights.is_at_a_test(time):
+        return []
+    return [
+        f"time {time:.12g} is the instant of a test, when tested units are as new, so the figures"
+        " at this time are at their lowest; see the curve and its mean (PFDavg)"
+    ]
 
 
 def level_chances(model: Model, level: int) -> tuple[Chance, Chance]:

@@ -24,10 +24,12 @@ DEVIATES = {
 _LAW_FIELDS = {
     ("exponential", 1): ("rate",),
     ("glm", 3): ("initial_failure", "rate", "repair_rate"),
-    ("periodic_test", 3): ("rate", "test_interval", "first_test"),
     ("periodic_test", 4): ("rate", "repair_rate", "test_interval", "first_test"),
 }
 _LONGEST_CHAIN = 20
+
+JUST_AFTER = Call("mul", (TIME, Decimal("1.00000000000001")))
+"""At the instant of a test, `test_interval` counts it as made, and Open-PSA's law does not."""
 
 
 def quantity(tree: Tree) -> float | str:
@@ -41,6 +43,9 @@ def failure_fields(tree: Tree) -> dict[str, Any]:
             return {"rate": quantity(Call("mul", (rate, *(f for f in factors if f != TIME))))}
         case Call("weibull", (scale, shape, Decimal() as shift, "time")) if shift == 0:
             return {"weibull": {"shape": quantity(shape), "scale": quantity(scale)}}
+        case Call("periodic_test", (rate, interval, first, time)) if time == JUST_AFTER:
+            figures = {"rate": rate, "test_interval": interval, "first_test": first}
+            return {name: quantity(figure) for name, figure in figures.items()}
         case Call(law, (*arguments, "time")) if (law, len(arguments)) in _LAW_FIELDS:
             fields = zip(_LAW_FIELDS[law, len(arguments)], arguments, strict=True)
             return {name: quantity(argument) for name, argument in fields}

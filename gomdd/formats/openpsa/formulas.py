@@ -12,7 +12,7 @@ import numpy as np
 from gomdd.chart import Plant
 from gomdd.chart.common_cause import Share
 from gomdd.errors import note
-from gomdd.formats.openpsa.figures import DEVIATES
+from gomdd.formats.openpsa.figures import DEVIATES, JUST_AFTER
 from gomdd.quantities.context import TIME, Context
 from gomdd.quantities.distributions import mean_of
 from gomdd.quantities.sources import Listed, Source, TwoState
@@ -206,10 +206,10 @@ class Formulas:
         first = field("first_test", default=interval)
         if initial != 0 and data.repair_rate is not None:
             return self._at_mission_time(law)[-1]
-        tested = Call(
-            "periodic_test",
-            (rate, *[repair][: data.repair_rate is not None], interval, first, TIME),
-        )
+        if data.repair_rate is None:
+            tested = Call("periodic_test", (rate, interval, first, JUST_AFTER))
+        else:
+            tested = Call("periodic_test", (rate, repair, interval, first, TIME))
         untested = Call("glm", (initial, rate, ZERO, TIME))
         return (
             tested if initial == 0 else Call("ite", (Call("lt", (TIME, first)), untested, tested))
