@@ -3,6 +3,7 @@
 import pickle
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import gomdd
@@ -135,6 +136,30 @@ def test_a_random_chart_is_the_same_inside_a_sub_chart(seed):
     flat, nested = (gomdd.compile(gomdd.Chart.from_dict(d)) for d in (data, wrapped))
     assert nested.probabilities() == pytest.approx(flat.probabilities(), rel=1e-12)
     assert sorted(t.replace("out/", "") for t in texts(nested.cut_sets())) == texts(flat.cut_sets())
+
+
+def test_a_parameter_comes_from_the_nearest_sub_chart_around():
+    inner = gomdd.SubChart("inner", outputs=["a"])
+    inner.generator("a", failure="q")
+    outer = gomdd.SubChart("outer", outputs=["I"], parameters={"q": 0.2})
+    outer.use("I", inner)
+    chart = gomdd.Chart()
+    chart.parameter("q", 0.7)
+    chart.or_gate("out", chart.use("O", outer), chart.use("bare", inner))
+    assert gomdd.compile(chart).failure() == close(0.2 * 0.7)
+
+
+def test_numpy_values_and_keywords_serve_as_ids():
+    chart = gomdd.Chart(outputs=np.array([9]))
+    for name in np.arange(3):
+        chart.generator(id=name, failure=0.5)
+    chart.normally_open("valve", signal=0, control=np.int64(1), failure=0)
+    chart.or_gate(9, "valve", np.array(["1", "2"]), np.arange(1))
+    assert chart.operators["9"].inputs == ("valve", "1", "2", "0")
+    system = gomdd.compile(chart)
+    assert 1 in system.importance() and system.importance()[np.int64(1)].birnbaum == 0.25
+    assert system.state_importance()[1, 1].structural == 0.25
+    assert system.diagnose(np.array(2)).evidence_probability == 0.125
 
 
 def tower(height, uses, bottom):

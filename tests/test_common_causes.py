@@ -44,6 +44,17 @@ def test_events_appear_under_their_own_names():
     assert system.diagnose(states={"u0": 2}).evidence_probability == close(1 - 0.982 * 0.998)
 
 
+def test_members_must_stay_alike_in_a_study():
+    chart, spread = gomdd.Chart(), {"distribution": "uniform", "low": 0, "high": 0.2}
+    units = [chart.generator(name, failure=chart.parameter(name, spread)) for name in "ab"]
+    chart.or_gate("out", units)
+    chart.common_cause("both", units, model="beta-factor", factors=[0.1])
+    system = gomdd.compile(chart)
+    for attempt in (system.uncertainty, *(lambda n=n: system.sweep(n, [0.5]) for n in "ab")):
+        with pytest.raises(gomdd.ModelError, match="different failure data"):
+            attempt()
+
+
 @pytest.mark.parametrize(
     ("members", "factors", "cause"),
     [

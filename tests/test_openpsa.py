@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pytest
 
 import gomdd
-from tests.models import COOLING, fault_tree, gate, texts
+from tests.models import COOLING, fault_tree, gate, texts, voting
 from tests.oracle import close
 from tests.random_charts import BASIC, EVERY_TYPE, random_chart
 
@@ -146,6 +146,11 @@ def exports(folder):
     charts += [
         gomdd.Chart.from_dict(random_chart(s, EVERY_TYPE, premature=True)) for s in range(12)
     ]
+    charts += [gomdd.Chart.from_dict(random_chart(s, EVERY_TYPE, tiny=True)) for s in range(12)]
+    charts += [
+        voting(1, 2, rate=0, repair_rate=repair, initial_failure=0.1) for repair in (0, 1e-4)
+    ]
+    charts[-1].mission_time = charts[-2].mission_time = 8760
     charts += [gomdd.example(), gomdd.load(COOLING, mission_time=8760)]
     charts[-1].outputs = ["cooling"]
     for chart in charts:
@@ -153,6 +158,14 @@ def exports(folder):
         for level in system.levels[-2:]:
             gomdd.save(chart, folder / "export.xml", level=level)
             yield folder / "export.xml", system.failure(level)
+
+
+def test_an_export_keeps_the_digits_of_a_rare_good_state(tmp_path):
+    chart = gomdd.Chart(states=3)
+    source = chart.generator("a", [1e-18, 0.5, 0.5])
+    chart.value_gate("out", source, low=1, high=1, inside=3, outside=1)
+    gomdd.save(chart, tmp_path / "rare.xml")
+    assert failure(tmp_path / "rare.xml") == close(1e-18)
 
 
 def test_exports_read_back(tmp_path):

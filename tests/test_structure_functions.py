@@ -68,6 +68,7 @@ def test_values_and_probabilities(truth):
     chances = {j: truth.weigh(x for x in truth.phi if truth.phi[x] == j) for j in range(phi.states)}
     assert phi.probabilities() == {j: close(p) for j, p in chances.items()}
     assert phi.expected_performance() == close(sum(j * p for j, p in chances.items()))
+    assert phi.expected_performance(dict.fromkeys(chances, 7)) == close(7)
     for j, chance in chances.items():
         assert sum(path.probability for path in phi.mdd().paths(j)) == close(chance)
         assert not j or phi.availability(j) == close(sum(p for h, p in chances.items() if h >= j))
@@ -81,7 +82,7 @@ def test_minimal_vectors(monotone):
     ):
         expected = {level: monotone.minimal(level, step) for level in phi.levels}
         for level, vectors in expected.items():
-            assert sorted(query(level)) == vectors and query(level).count == len(vectors)
+            assert sorted(query(level)) == vectors and len(query(level)) == len(vectors)
             for found in query(level):
                 assert list(found.levels) == [j for j in expected if found in expected[j]]
         rebuilt = rebuild(expected, monotone.counts)

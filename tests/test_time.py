@@ -119,7 +119,43 @@ def test_laws(law, expected):
     assert isinstance(unit(**law).failure(time=30), float)
 
 
+@pytest.mark.parametrize(("interval", "end"), [(8, 8760), (168, 168 * 1565), (0.1, 2000)])
+def test_many_tests(interval, end):
+    hazard = 1e-5 * interval
+    mean = hazard / 2 - hazard**2 / 6 + hazard**3 / 24
+    assert unit(rate=1e-5, test_interval=interval).mean_failure(1, 0, end) == close(mean)
+
+
+def test_the_instant_of_a_test_survives_rounding():
+    system = unit(rate=1, test_interval=0.1, first_test=100)
+    assert system.failure(time=[100, 100.1, 100.2, 100.3]).tolist() == [0] * 4
+
+
+@pytest.mark.parametrize(
+    ("formula", "mean"),
+    [
+        ("ite(and(time > 3000, 3001 > time), 1, 0)", 1 / 7200),
+        ("ite(time > 5000, 0.5, 0.1)", (500 + 1100) / 7200),
+        ("1e-5 * mod(time, 720)", 0.0036),
+        ("mod(time, 720) < 2", 2 / 720),
+        ("min(1, time / 1000)", 6700 / 7200),
+    ],
+)
+def test_formulas_that_jump_or_bend(formula, mean):
+    assert unit(failure=formula).mean_failure(1, 0, 7200) == close(mean)
+
+
+def test_states_that_are_never_reached_have_no_share_of_the_long_run():
+    chart = gomdd.Chart(states=3)
+    source = chart.generator("a", transition_rates=[[0, 0, 1], [0, 0, 0], [1, 0, 0]])
+    chart.component("b", source, rate=0, initial_failure=0.1)
+    assert gomdd.compile(chart).steady_state().availability == close(0.45)
+
+
 def test_mean_lives():
+    assert unit(lifetime=stats.invgauss(0.5)).mttf() == close(0.5)
+    assert unit(lifetime=stats.pareto(1.1)).mttf() == close(11)
+    assert [unit(rate=rate).mttf() for rate in (1e-125, 1e40)] == [close(1e125), close(1e-40)]
     for shape in (0.5, 3):
         law = {"shape": shape, "scale": 1e5}
         assert unit(weibull=law).mttf() == close(1e5 * math.gamma(1 + 1 / shape))
@@ -147,6 +183,9 @@ def test_sets_and_importance_take_a_time():
         (lambda: unit(rate=RATE, failure=0.1), "only one"),
         (lambda: unit(rate=RATE, repair_rate=1).mttf(), "repaired"),
         (lambda: unit(rate=RATE, test_interval=1).mttf(), "tested"),
+        (lambda: unit(rate=RATE, premature=0.1).mttf(), "premature"),
+        (lambda: unit(rate=RATE, repair_rate="time > 10").mttf(), "repaired"),
+        (lambda: unit(failure="floor(time / 7) / 9").mean_failure(1, 0, 50), "jumps at times"),
         (lambda: unit(failure=0.1).mttf(), "needs failure laws"),
         (lambda: unit(rate=RATE).steady_state(), "no steady state"),
         (lambda: unit(failure=0.1).steady_state(), "repairable"),

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from gomdd.analysis.numbering import Numbering
-from gomdd.analysis.sets import StateSet
+from gomdd.analysis.sets import StateSet, listable
 from gomdd.compiler import Levels
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import Diagram, Floats, Nodes, Watch, Workspace, probability
@@ -240,6 +240,12 @@ class Derivative(MDD):
             yield from itertools.product(
                 *(sorted(narrowed.get(v, states[v])) for v in self._others)
             )
+
+    def __len__(self) -> int:
+        return listable(self.count)
+
+    def __bool__(self) -> bool:
+        return self._diagrams[0].root != 0
 
     def __contains__(self, vector: Sequence[int]) -> bool:
         if len(vector) != len(self._others):

@@ -20,6 +20,10 @@ class UnknownKey(ModelError, KeyError):
     """Also a KeyError, so that `in` and `get` work as on any mapping."""
 
 
+def _with_text_id(key: object) -> Any:
+    return (str(key[0]), *key[1:]) if isinstance(key, tuple) and key else str(key)
+
+
 class Rows(Tabular, Mapping[Key, Row]):
     """A result that maps ids to rows."""
 
@@ -28,15 +32,14 @@ class Rows(Tabular, Mapping[Key, Row]):
         self._noun, self._label = levels.variables.noun, levels.blueprint.label
 
     def __getitem__(self, key: Key) -> Row:
-        wanted: Any = str(key) if isinstance(key, int) else key
-        if wanted not in self._rows:
+        if (wanted := _with_text_id(key)) not in self._rows:
             raise UnknownKey(
                 f"there is no row for {brief(key)}{nearest(key, map(str, self._rows))}"
             )
         return self._rows[wanted]
 
     def __contains__(self, key: object) -> bool:
-        return key in self._rows
+        return _with_text_id(key) in self._rows
 
     def __iter__(self) -> Iterator[Key]:
         return iter(self._rows)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,10 +18,13 @@ from gomdd.quantities.context import Context
 from gomdd.quantities.laws import stationary
 from gomdd.quantities.weights import Weights, evaluate
 
+T = TypeVar("T")
+
 TOLERANCE = 1e-10
 MAX_TESTS = 100_000
 MAX_POINTS = 1_000_000
-_MOST_SPLITS = 40
+_MOST_SPLITS = 60
+_TIME_GRAIN = 4e-15  # relative; a time is not known more finely than this
 _PIECES_PER_CALL = 2000
 
 
@@ -48,7 +52,8 @@ def integrate(function: Callable[[Floats], Floats], edges: Floats) -> float:
             )
             parts[batch], errors[batch] = found.integral, found.error
         # Its own estimate is optimistic for a step inside a piece, so ask more than is promised.
-        done = errors <= 1e-3 * TOLERANCE * np.maximum(parts, (total + parts.sum()) / len(edges))
+        allowed = 1e-3 * TOLERANCE * np.maximum(parts, (total + parts.sum()) / len(edges))
+        done = errors <= allowed + parts * _TIME_GRAIN * ends / (ends - starts)
         total += parts[done].sum()
         if done.all():
             return float(total)
@@ -62,6 +67,11 @@ def integrate(function: Callable[[Floats], Floats], edges: Floats) -> float:
 
 def _edges(weights: Weights, start: float, end: float, doublings: int) -> Floats:
     """The tests in an interval, and points that close in on time 0, where laws change fastest."""
+    if hidden := weights.survey[0].hidden_jumps:
+        raise ModelError(
+            f"the formula of {min(hidden)!r} jumps at times that cannot be found, so it cannot be"
+            " integrated; compare only time or mod(time, period) with figures free of time"
+        )
     edges = [np.array([start, end]), end * 0.5 ** np.arange(1, doublings)]
     for first, interval in weights.survey[0].schedules:
         if math.isinf(interval):
@@ -115,35 +125,44 @@ def curve(
     mean = mean_failure(levels, weights, level, start, end)
     times, tests = np.linspace(start, end, points), _edges(weights, start, end, 1)
     # An even grid alone can fall on the tests, where the curve is at its lowest.
-    fine = [times, np.linspace(start, end, 257), tests, np.maximum(tests * (1 - 1e-12), start)]
-    outline = np.unique(np.concatenate(fine))
+    fine = [times, np.linspace(start, end, 257), tests * (1 - 1e-12), tests * (1 + 1e-12)]
+    outline = np.unique(np.clip(np.concatenate(fine), start, end))
     failure = level_probability(levels, weights, level, outline)[1]
     on_grid = failure[np.searchsorted(outline, times)]
     return Curve(times, on_grid, mean, float(failure.max()), title, (outline, failure))
+
+
+def _timeless(query: Callable[[Context], T], weights: Weights) -> T | None:
+    """None if a figure that the query needs changes with time."""
+    try:
+        return query(Context(weights.parameters, None))
+    except ModelError:
+        return None
 
 
 def mttf(levels: Levels, weights: Weights, level: int) -> float:
     def survival(times: Floats) -> Floats:
         return np.asarray(level_probability(levels, weights, level, times)[0])
 
-    context, timed = weights.survey
-    if not timed:
+    if not (timed := weights.survey[1]):
         raise ModelError("MTTF needs failure laws, and no operator of this output has one")
     for _, _, source in timed:
-        if not source.is_lifetime(context):
+        if not _timeless(source.is_lifetime, weights):
             raise ModelError(
-                f"MTTF needs plain lifetimes, and operator {source.name!r} is repaired, tested, in"
-                " a common-cause group or given by a formula in time"
+                f"MTTF needs plain lifetimes, and operator {source.name!r} is repaired, tested,"
+                " premature, in a common-cause group or given by a formula in time"
             )
     if unordered := levels.unordered(level):
         name = levels.variables.names[unordered[0]]
         raise ModelError(f"MTTF needs a coherent level, and operator {name!r} is not ordered")
-    grid = np.exp2(np.arange(-100, 400, dtype=np.float64))
+    grid = np.exp2(np.arange(-800, 800, dtype=np.float64))
     mass = grid * survival(grid)
     if not mass.any():
         return 0.0
     first, *_, last = np.repeat(np.flatnonzero(mass > 1e-18 * mass.max()), 2).tolist()
     if last == len(grid) - 1:
+        if mass[-1] < (1 - 1e-9) * mass[-2]:
+            raise LimitError("the tail of the lifetime is too long to integrate")
         return math.inf
     return integrate(survival, _edges(weights, 0.0, grid[last + 1], last + 2 - first))
 
@@ -169,22 +188,19 @@ def _long_run(weights: Weights) -> tuple[Floats, list[tuple[int, int, Floats]]]:
     timed = {variable for variable, _, _ in weights.survey[1]}
     if not timed:
         raise ModelError("a steady state needs repairable operators, and this output has none")
-    timeless, column, chains = Context(weights.parameters, None), weights.fixed.copy(), []
+    outset, column, chains = Context(weights.parameters, np.zeros(())), weights.fixed.copy(), []
     for variable, row, source in weights.varying:
-        if variable not in timed:
-            shares = np.array(evaluate(source, timeless))
-        else:
-            try:
-                rates = source.rates(timeless)
-            except ModelError:  # a rate that changes with time
-                rates = None
-            if rates is None or (settled := stationary(rates)) is None:
-                raise ModelError(
-                    f"operator {source.name!r} has no steady state: that needs constant rates of"
-                    " failure and repair, and no test, premature state or common cause"
-                )
+        rates = _timeless(source.rates, weights) if variable in timed else np.zeros(())
+        if rates is not None and not rates.any():
+            shares = np.array(evaluate(source, outset))
+        elif rates is not None and (settled := stationary(rates)) is not None:
             shares = settled
             chains.append((variable, row, rates))
+        else:
+            raise ModelError(
+                f"operator {source.name!r} has no steady state: that needs constant rates of"
+                " failure and repair, and no test, premature state or common cause"
+            )
         column[row : row + len(shares)] = shares
     return column, chains
 

@@ -69,6 +69,8 @@ class Numbering:
 
 
 def one_or_many(given: object) -> list[object]:
+    if isinstance(given, np.ndarray):
+        given = given.tolist()
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from gomdd.analysis.numbering import Numbering
-from gomdd.analysis.sets import MinimalFamily, leading
+from gomdd.analysis.sets import MinimalFamily, leading, listable
 from gomdd.analysis.tables import Table, Tabular, show
 from gomdd.compiler import Levels
 from gomdd.errors import ModelError
@@ -54,6 +54,12 @@ class MinimalVectors(Tabular):
                 )
                 vector._family, vector._indices = self, indices
                 yield vector
+
+    def __len__(self) -> int:
+        return listable(self.count)
+
+    def __bool__(self) -> bool:
+        return self.count > 0
 
     def top(self, count: int = 10) -> list[Vector]:
         return leading(self, count)

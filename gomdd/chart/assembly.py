@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
 
+import numpy as np
 from pydantic import ValidationError
 
 from gomdd.chart.records import (
@@ -87,73 +88,73 @@ class Assembly:
         names = self._add(operator_class(kind, f"operator {id!r}"), id, inputs, fields).outputs()
         return names[0] if len(names) == 1 else names
 
-    def component(self, id: Id, signal: Id, /, **fields: Any) -> str:
+    def component(self, id: Id, signal: Id, **fields: Any) -> str:
         """Type 1: passes the signal unless it has failed."""
         return self._add(basic.Component, id, (signal,), fields).id
 
-    def or_gate(self, id: Id, /, *inputs: Inputs, **fields: Any) -> str:
+    def or_gate(self, id: Id, *inputs: Inputs, **fields: Any) -> str:
         """Type 2: the best input."""
         return self._add(basic.Or, id, inputs, fields).id
 
-    def trigger(self, id: Id, signal: Id, /, **fields: Any) -> str:
+    def trigger(self, id: Id, signal: Id, **fields: Any) -> str:
         """Type 3: like a component, and may fire prematurely."""
         return self._add(contacts.Trigger, id, (signal,), fields).id
 
-    def multi_generator(self, id: Id, /, **fields: Any) -> tuple[str, ...]:
+    def multi_generator(self, id: Id, **fields: Any) -> tuple[str, ...]:
         """Type 4: dependent sources; needs `signals` and `rows`."""
         return self._add(multiple.MultiGenerator, id, (), fields).outputs()
 
-    def generator(self, id: Id, /, probabilities: Any = None, **fields: Any) -> str:
+    def generator(self, id: Id, probabilities: Any = None, **fields: Any) -> str:
         """Type 5: a source, with `probabilities` for the values 1..N, or `failure`, or a law."""
         if probabilities is not None:
             fields["probabilities"] = probabilities
         return self._add(basic.Generator, id, (), fields).id
 
-    def normally_open(self, id: Id, signal: Id, control: Id, /, **fields: Any) -> str:
+    def normally_open(self, id: Id, signal: Id, control: Id, **fields: Any) -> str:
         """Type 6: passes the signal once the control has come."""
         return self._add(basic.NormallyOpen, id, (signal, control), fields).id
 
-    def normally_closed(self, id: Id, signal: Id, control: Id, /, **fields: Any) -> str:
+    def normally_closed(self, id: Id, signal: Id, control: Id, **fields: Any) -> str:
         """Type 7: passes the signal if it comes before the control."""
         return self._add(contacts.NormallyClosed, id, (signal, control), fields).id
 
-    def delay(self, id: Id, signal: Id, /, **fields: Any) -> str:
+    def delay(self, id: Id, signal: Id, **fields: Any) -> str:
         """Type 8: adds one of `delays`, drawn by `probabilities`."""
         return self._add(values.Delay, id, (signal,), fields).id
 
-    def function(self, id: Id, signal: Id, control: Id, /, **fields: Any) -> str:
+    def function(self, id: Id, signal: Id, control: Id, **fields: Any) -> str:
         """Type 9: adds the one of `increments` listed for the control's lag in `differences`."""
         return self._add(values.Function, id, (signal, control), fields).id
 
-    def and_gate(self, id: Id, /, *inputs: Inputs, **fields: Any) -> str:
+    def and_gate(self, id: Id, *inputs: Inputs, **fields: Any) -> str:
         """Type 10: the worst input."""
         return self._add(basic.And, id, inputs, fields).id
 
-    def k_of_n(self, id: Id, /, *inputs: Inputs, **fields: Any) -> str:
+    def k_of_n(self, id: Id, *inputs: Inputs, **fields: Any) -> str:
         """Type 11: meets a level when `k` of its inputs do."""
         return self._add(basic.KOfN, id, inputs, fields).id
 
-    def splitter(self, id: Id, signal: Id, /, **fields: Any) -> tuple[str, ...]:
+    def splitter(self, id: Id, signal: Id, **fields: Any) -> tuple[str, ...]:
         """Type 12: sends the signal to one of `signals`, drawn by `probabilities`."""
         return self._add(multiple.Splitter, id, (signal,), fields).outputs()
 
-    def table(self, id: Id, /, *inputs: Inputs, **fields: Any) -> tuple[str, ...]:
+    def table(self, id: Id, *inputs: Inputs, **fields: Any) -> tuple[str, ...]:
         """Type 13: looks the inputs up in `rows`, and gives `signals`."""
         return self._add(multiple.Table, id, inputs, fields).outputs()
 
-    def linear(self, id: Id, /, *inputs: Inputs, **fields: Any) -> str:
+    def linear(self, id: Id, *inputs: Inputs, **fields: Any) -> str:
         """Type 14: `constant` plus the inputs weighted by `coefficients`, rounded down."""
         return self._add(values.Linear, id, inputs, fields).id
 
-    def value_gate(self, id: Id, signal: Id, /, **fields: Any) -> str:
+    def value_gate(self, id: Id, signal: Id, **fields: Any) -> str:
         """Type 15: `inside` while the signal is from `low` to `high`, else `outside`."""
         return self._add(values.ValueGate, id, (signal,), fields).id
 
-    def actuated_open(self, id: Id, signal: Id, control: Id, /, **fields: Any) -> str:
+    def actuated_open(self, id: Id, signal: Id, control: Id, **fields: Any) -> str:
         """Type 16: the earlier of the signal and the control."""
         return self._add(contacts.ActuatedOpen, id, (signal, control), fields).id
 
-    def actuated_closed(self, id: Id, signal: Id, control: Id, /, **fields: Any) -> str:
+    def actuated_closed(self, id: Id, signal: Id, control: Id, **fields: Any) -> str:
         """Type 17: the control, if it comes before the signal."""
         return self._add(contacts.ActuatedClosed, id, (signal, control), fields).id
 
@@ -182,7 +183,6 @@ class Assembly:
         self,
         id: Id,
         subchart: Reusable,
-        /,
         *inputs: Inputs,
         parameters: Mapping[str, Any] | None = None,
         **fields: Any,
@@ -209,7 +209,7 @@ class Assembly:
     def _add(
         self, kind: type[Operator], id: object, inputs: tuple[Any, ...], fields: dict[str, Any]
     ) -> Operator:
-        fields["id"] = id
+        fields["id"] = id if type(id) is str else plain_name(id)
         if inputs:
             if "inputs" in fields:
                 raise ModelError(f"operator {id!r}: its inputs are given twice")
@@ -236,8 +236,15 @@ class Assembly:
         self._files = {}
 
 
+def plain_name(name: object) -> object:
+    """Pydantic reads Python's integers as text, but not numpy's."""
+    return name.item() if isinstance(name, np.integer) else name
+
+
 def _flattened(inputs: tuple[Any, ...]) -> list[Any]:
     flat: list[Any] = []
     for entry in inputs:
-        flat += entry if isinstance(entry, Iterable) and not isinstance(entry, str) else [entry]
-    return flat
+        flat.extend(
+            entry if isinstance(entry, Iterable) and not isinstance(entry, str) else [entry]
+        )
+    return list(map(plain_name, flat))

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self
 
-from gomdd.chart.assembly import Assembly, Id
+import numpy as np
+
+from gomdd.chart.assembly import Assembly, Id, plain_name
 from gomdd.chart.document import BODY_FIELDS, Reader, body_data, collector_paused
 from gomdd.chart.plant import Plant
 from gomdd.chart.records import FORMAT, Header, check_format, plain, validated
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
 
 
 def _header(data: Mapping[str, Any]) -> Header:
+    if isinstance(outputs := data.get("outputs"), list | tuple | np.ndarray):
+        data = {**data, "outputs": list(map(plain_name, outputs))}
     header = validated(Header, data)
     if problems := header.problems():
         raise ModelError(*problems)

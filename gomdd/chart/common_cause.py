@@ -59,6 +59,7 @@ class Share(Source):
 
     event: Event
     total: TwoState
+    peer: TwoState  # the group's first member, which every other must equal
 
     def weights(self, context: Context) -> Sequence[Floats]:
         group = self.event.group
@@ -75,6 +76,13 @@ class Share(Source):
         known = Context(dict.fromkeys(factors, Parameter(0.0)), None, factors)
         share = known.evaluate(self.event.share(list(factors)), "", group.name)
         working, failed = self.total.pair(context)
+        if self.peer.name != self.total.name and not np.allclose(
+            self.peer.pair(context)[1], failed, rtol=1e-9, atol=0
+        ):
+            raise ModelError(
+                f"{self.peer.name!r} and {self.total.name!r} have different failure data, and the"
+                f" common cause {group.name!r} assumes that they are alike; let them share it"
+            )
         pair = (working + (1 - share) * failed, share * failed)
         return self.total.with_premature(context, *pair) if len(self.event.members) == 1 else pair
 

@@ -8,7 +8,7 @@ from gomdd.chart.common_cause import Event, Share, total_failure
 from gomdd.chart.records import Header
 from gomdd.errors import ModelError, nearest
 from gomdd.quantities.context import Parameter
-from gomdd.quantities.sources import Source, source_of
+from gomdd.quantities.sources import Source, TwoState, source_of
 from operators import Operator
 
 if TYPE_CHECKING:
@@ -85,9 +85,11 @@ class Plant:
         if name not in self.events:
             return source_of(self.operators[name], self.header.states, self.scopes.get(name, ""))
         event = self.events[name]
-        first = event.members[0]
-        total = total_failure(self.operators[first], self.scopes.get(first, ""), self.worst)
-        return Share(name, event.scope, event, total)
+        firsts = (event.members[0], event.group.members[0])
+        return Share(name, event.scope, event, *map(self.total_failure, firsts))
+
+    def total_failure(self, member: str) -> TwoState:
+        return total_failure(self.operators[member], self.scopes.get(member, ""), self.worst)
 
     def label(self, name: str) -> str:
         return self.operators[name].label if name in self.operators else "common cause"

@@ -11,7 +11,6 @@ from gomdd.chart.common_cause import (
     Event,
     events_of,
     group_problems,
-    total_failure,
     unequal_member,
 )
 from gomdd.chart.plant import Plant, graph_of
@@ -210,10 +209,7 @@ def figure_problems(plant: Plant) -> list[str]:
             found += error.problems
     groups = {} if found else {event.group.name: event.group for event in plant.events.values()}
     for group in groups.values():
-        totals = [
-            total_failure(plant.operators[name], plant.scopes.get(name, ""), plant.worst)
-            for name in group.members
-        ]
+        totals = list(map(plant.total_failure, group.members))
         if odd := unequal_member(totals, plant.parameters):
             found.append(
                 f"common cause {group.name!r}: members {group.members[0]!r} and {odd!r}"

@@ -61,6 +61,8 @@ _LAWS = {
 _ARITY = dict.fromkeys(_UNARY, 1) | dict.fromkeys(_BINARY, 2) | {"ite": 3}
 FUNCTIONS = frozenset({*_ARITY, *_FOLDED, "mean", *(name for name, _ in _LAWS)})
 
+_COMPARISONS = ("eq", "df", "lt", "gt", "leq", "geq")
+_JUMPING = (*_COMPARISONS, "mod", "floor", "ceil", "abs", "periodic_test")
 _PROBABILITIES = ("failure", "premature", "initial_failure", "probability", "factor")
 _ABOVE_ZERO = ("test_interval", "scale", "shape")
 
@@ -68,6 +70,10 @@ _ABOVE_ZERO = ("test_interval", "scale", "shape")
 class Parameter(NamedTuple):
     quantity: Quantity
     scope: str = ""  # the prefix of the sub-chart instance whose names its expression sees
+
+
+def outer_scope(scope: str) -> str:
+    return scope[: scope.rfind("/", 0, -1) + 1]
 
 
 class Schedule(NamedTuple):
@@ -96,6 +102,7 @@ class Context:
         self.uncertain: dict[str, Uncertain] = {}  # those met so far
         self.clipped: dict[str, Any] = {}
         self.schedules: set[Schedule] = set()
+        self.hidden_jumps: set[str] = set()  # the figures whose jumps are not in `schedules`
         self.time_reads = 0
         self._timed: set[str] = set()
 
@@ -135,12 +142,17 @@ class Context:
 
     def tree_of(self, text: str, scope: str) -> Tree:
         """Text that is a parameter's whole name needs no quotes."""
-        return text if scope + text in self._parameters or text in self._parameters else parse(text)
+        return text if self._visible(text, scope) else parse(text)
+
+    def _visible(self, name: str, scope: str) -> str | None:
+        """The parameter of the nearest sub-chart around that has one of this name."""
+        while scope and scope + name not in self._parameters:
+            scope = outer_scope(scope)
+        return scope + name if scope + name in self._parameters else None
 
     def resolve(self, name: str, scope: str) -> str:
-        for candidate in (scope + name, name):
-            if candidate in self._parameters:
-                return candidate
+        if found := self._visible(name, scope):
+            return found
         visible = [known.removeprefix(scope) for known in self._parameters]
         raise ModelError(f"unknown parameter {name!r}{nearest(name, visible)}")
 
@@ -183,8 +195,33 @@ class Context:
             return self.time if tree == TIME else self.parameter(self.resolve(tree, scope))
         if exponent := _one_minus_exp(tree):
             return np.asarray(-np.expm1(self.evaluate(exponent, scope, owner)))
-        arguments = [self.evaluate(argument, scope, owner) for argument in tree.arguments]
-        return np.asarray(self._call(tree, arguments, owner), dtype=np.float64)
+        arguments, timed = [], []
+        for argument in tree.arguments:
+            reads = self.time_reads
+            arguments.append(self.evaluate(argument, scope, owner))
+            timed += [argument] * (self.time_reads > reads)
+        result = np.asarray(self._call(tree, arguments, owner), dtype=np.float64)
+        if timed and tree.function in _JUMPING:
+            self._note_jumps(tree, timed, arguments, scope, owner)
+        return result
+
+    def _note_jumps(
+        self, call: Call, timed: list[Tree], arguments: list[Floats], scope: str, owner: str
+    ) -> None:
+        """Integration must know every jump, or it could step over a short outage."""
+        place = call.arguments.index(timed[0])
+        match call.function, timed:
+            case "periodic_test", ["time"] if place == len(arguments) - 1:
+                pass  # the law has noted its own
+            case "mod", ["time"] if place == 0:
+                self.note_schedule(np.zeros(()), np.abs(arguments[1]))
+            case name, ["time"] if name in _COMPARISONS:
+                self.note_schedule(arguments[1 - place], np.asarray(math.inf))
+            case name, [Call("mod", ("time", period))] if name in _COMPARISONS:
+                interval = np.abs(self.evaluate(period, scope, owner))
+                self.note_schedule(arguments[1 - place], interval)
+            case _:
+                self.hidden_jumps.add(owner)
 
     def _call(self, call: Call, arguments: list[Floats], owner: str) -> Any:
         name, count = call.function, len(arguments)
@@ -223,7 +260,7 @@ class Context:
         return pair
 
     def note_schedule(self, first: Floats, interval: Floats) -> None:
-        if first.size == interval.size == 1:
+        if first.size == interval.size == 1 and np.isfinite(first) and interval > 0:
             self.schedules.add(Schedule(first.item(), interval.item()))
 
 

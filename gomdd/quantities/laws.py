@@ -36,10 +36,11 @@ def repairable(initial: Floats, rate: Floats, repair_rate: Floats, time: Floats)
 
 def _tests_done(interval: Floats, first: Floats, time: Floats) -> Pair:
     """How many whole intervals have passed since the first test, and the time since the last."""
-    periods = (time - first) / interval
-    # At a test the unit is as new, also where rounding puts the instant a hair earlier.
-    whole = np.floor(np.maximum(periods, 0) * (1 + 4e-16))
-    return whole, np.maximum(time - first - whole * interval, 0)
+    periods = np.maximum(time - first, 0) / interval
+    # The instant of a test is that, also where rounding puts it a hair to either side.
+    is_due = np.abs(periods - np.round(periods)) <= 1e-15 * time / interval
+    whole = np.where(is_due, np.round(periods), np.floor(periods))
+    return whole, np.where(is_due, 0, np.maximum(time - first - whole * interval, 0))
 
 
 def tested(initial: Floats, rate: Floats, interval: Floats, first: Floats, time: Floats) -> Pair:
@@ -53,9 +54,10 @@ def awaiting_test(
     initial: Floats, rate: Floats, interval: Floats, first: Floats, time: Floats
 ) -> Pair:
     """Open-PSA's periodic test: as `tested`, but a test that is due has not been made yet."""
-    whole = np.ceil((time - first) / interval * (1 - 4e-16)) - 1
-    age = np.where(time <= first, time, time - first - whole * interval)
-    return start_failed(hazard(rate * age), np.where(time <= first, initial, 0))
+    whole, since = _tests_done(interval, first, time)
+    before = (whole == 0) & (since == 0)
+    age = np.where(before, time, np.where(since == 0, interval, since))
+    return start_failed(hazard(rate * age), np.where(before, initial, 0))
 
 
 def transitions(rates: Floats, time: Floats) -> Floats:
@@ -83,9 +85,12 @@ def transitions(rates: Floats, time: Floats) -> Floats:
 def stationary(rates: Floats) -> Floats | None:
     """The long-run distribution, by the subtraction-free method of Grassmann, Taksar and Heyman.
 
-    None if some state can never return to the first.
+    None if the chain can leave the first state for good.
     """
-    rates = rates.copy()
+    reached, shares = np.arange(len(rates)) == 0, np.zeros(len(rates))
+    for _ in rates:
+        reached |= rates[reached].any(axis=0)
+    rates = rates[np.ix_(reached, reached)]
     size = len(rates)
     for last in range(size - 1, 0, -1):
         back = rates[last, :last].sum()
@@ -96,7 +101,8 @@ def stationary(rates: Floats) -> Floats | None:
     weights = np.ones(size)
     for state in range(1, size):
         weights[state] = weights[:state] @ rates[:state, state]
-    return np.asarray(weights / weights.sum())
+    shares[reached] = weights / weights.sum()
+    return shares
 
 
 def _matrix(rows: list[list[Floats | float]]) -> Floats:

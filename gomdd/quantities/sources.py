@@ -62,6 +62,17 @@ class Listed(Source):
         return [np.where(wrong, weight / total, weight) for weight in found]
 
 
+def _lifetime_pair(lifetime: Any, time: Floats) -> laws.Pair:
+    """Far out in their tails, some of scipy's distributions give NaN."""
+    with np.errstate(all="ignore"):
+        working, failed = np.asarray(lifetime.sf(time)), np.asarray(lifetime.cdf(time))
+        if (lost := np.isnan(working + failed)).any() and hasattr(lifetime, "interval"):
+            first, last = lifetime.interval(1 - 1e-12)
+            limit = np.select([time < first, time > last], [0, 1], np.nan)
+            working, failed = np.where(lost, 1 - limit, working), np.where(lost, limit, failed)
+    return working, failed
+
+
 @dataclass(frozen=True)
 class TwoState(Source):
     """Good or failed, by `failure` or by a law, and premature where the operator says so."""
@@ -86,8 +97,8 @@ class TwoState(Source):
             return laws.start_failed(laws.weibull(scale, shape, context.time), initial)
         if data.lifetime is not None:
             working, failed = (
-                context.bounded(np.asarray(side(context.time)), self.name, "probability")
-                for side in (data.lifetime.sf, data.lifetime.cdf)
+                context.bounded(side, self.name, "probability")
+                for side in _lifetime_pair(data.lifetime, context.time)
             )
             return laws.start_failed((working, failed), initial)
         rate, repair = self._field(context, "rate"), self._field(context, "repair_rate")
@@ -123,7 +134,7 @@ class TwoState(Source):
 
     def is_lifetime(self, context: Context) -> bool:
         data = self.data
-        if data.failure is not None or data.test_interval is not None:
+        if (data.failure, data.test_interval, data.premature) != (None, None, None):
             return False
         return not self._field(context, "repair_rate").any()
 

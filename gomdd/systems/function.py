@@ -1,5 +1,6 @@
 """Multi-state systems given by a structure function."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -188,11 +189,15 @@ class StructureFunction(Model, Pictured):
         indices = [variables.state_index(at, state) for at, state in enumerate(states)]
         return self._numbering.flip(self._levels.value_at(indices))
 
-    def expected_performance(self, performance: Sequence[float] | None = None) -> float:
+    def expected_performance(
+        self, performance: Sequence[float] | Mapping[int, float] | None = None
+    ) -> float:
         """The mean of `performance`, a figure for each system state: by default the state."""
+        if isinstance(performance, Mapping):
+            performance = [performance.get(state, math.nan) for state in range(self.states)]
         figures = one_or_many(range(self.states) if performance is None else performance)
         if len(figures) != self.states or not all(
-            isinstance(x, int | float | np.number) for x in figures
+            isinstance(x, int | float | np.number) and math.isfinite(x) for x in figures
         ):
             raise ModelError(
                 f"performance needs a number for each of the {self.states} system states"

@@ -129,7 +129,7 @@ class Model:
             raise ModelError("a derivative needs two different states")
         values = None
         if change is not None:
-            if level is not None or len(one_or_many(change)) != 2:
+            if level is not None or not isinstance(change, Sequence) or len(change) != 2:
                 raise ModelError("change is a pair of system states, and takes the place of level")
             values = (numbering.value(change[0]), numbering.value(change[1]))
         weights = partial(_column, self, time)

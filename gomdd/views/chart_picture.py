@@ -7,6 +7,7 @@ from typing import Any
 
 from gomdd.analysis.tables import printable
 from gomdd.chart import Plant
+from gomdd.quantities.context import outer_scope
 from operators import Operator
 
 FONT = "Helvetica,Arial,sans-serif"
@@ -121,12 +122,8 @@ def chart_graph(plant: Plant, shown: Collection[str], outputs: Sequence[str]) ->
                     style |= {"style": "dashed", "color": CONTROL_INK, "arrowhead": "empty"}
                 graph.edge(ids[source], ids[name], **style)
     for scope in sorted(frames, key=len, reverse=True)[:-1]:
-        frames[_outer(scope)].subgraph(frames[scope])
+        frames[outer_scope(scope)].subgraph(frames[scope])
     return graph
-
-
-def _outer(scope: str) -> str:
-    return scope[: scope.rfind("/", 0, -1) + 1]
 
 
 def _frame(frames: dict[str, Any], scope: str) -> Any:
@@ -138,5 +135,5 @@ def _frame(frames: dict[str, Any], scope: str) -> Any:
         frames[missing] = type(frames[""])(
             f"cluster{len(frames)}", graph_attr=look | {"label": label}
         )
-        missing = _outer(missing)
+        missing = outer_scope(missing)
     return frames[scope]

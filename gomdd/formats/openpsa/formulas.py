@@ -197,6 +197,9 @@ class Formulas:
             )
         rate, repair = field("rate"), field("repair_rate")
         if data.test_interval is None:
+            if rate == 0:  # which some tools refuse in a law
+                unrepaired = Call("exp", (Call("neg", (Call("mul", (repair, TIME)),)),))
+                return initial if repair == 0 else Call("mul", (initial, unrepaired))
             return (
                 Call("exponential", (rate, TIME))
                 if initial == repair == 0

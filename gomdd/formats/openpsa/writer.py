@@ -8,6 +8,7 @@ import copy
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from gomdd.chart import Plant
@@ -16,6 +17,8 @@ from gomdd.errors import note
 from gomdd.formats.openpsa.formulas import Formulas, Namer, given, total
 from gomdd.formats.openpsa.reader import DEFAULT_MISSION_TIME
 from gomdd.mdd import Circuit, Limits
+
+_RARE = Decimal("1e-5")
 
 
 def _definition(parent: Element, tag: str, name: str, label: str) -> Element:
@@ -87,14 +90,12 @@ class _Tree:
         for gate in range(len(self.records) - 1, 0, -1):
             if gate in needed and self.records[gate][0] >= 0:
                 needed.update(condition >> 1 for condition in self.records[gate][2:])
-        self._add_events(sorted(gate for gate in needed if gate and self.records[gate][0] < 0))
+        votes = [self.records[gate] for gate in needed if gate and self.records[gate][0] >= 0]
+        arguments = {condition for record in votes for condition in record[2:]}
+        tests = sorted(gate for gate in needed if gate and self.records[gate][0] < 0)
+        self._add_events(tests, any(condition & 1 for condition in (*arguments, *roots)))
         tops = [self._gate(name, signal) for name, signal in zip(outputs, signals, strict=True)]
-        inner = {
-            c >> 1
-            for gate in needed
-            if gate and self.records[gate][0] >= 0
-            for c in self.records[gate][2:]
-        }
+        inner = {condition >> 1 for condition in arguments}
         for gate in sorted(inner.difference(self.failed)):
             signal = self.signal_of.get(2 * gate)
             element = self._gate(signal or f"gate-{gate}", signal)
@@ -107,29 +108,36 @@ class _Tree:
         label = self.plant.label(self.plant.producers[signal]) if signal else ""
         return _definition(self.tree, "define-gate", self.namer(name), label)
 
-    def _add_events(self, tests: Sequence[int]) -> None:
+    def _add_events(self, tests: Sequence[int], has_negation: bool) -> None:
         thresholds = defaultdict(list)
         for gate in tests:
             _, variable, threshold = self.records[gate]
             thresholds[variable].append((threshold, gate))
         for variable, cuts in thresholds.items():
             name, states = self.variables.names[variable], self.variables.states[variable]
-            weights, before = self.formulas.weights(name), None
+            weights, passed, before = self.formulas.weights(name), 0, None
             for threshold, gate in sorted(cuts):
-                worse = total(weights[threshold + 1 :])
-                event = self.namer(name if len(cuts) == 1 else f"{name}-beyond-{states[threshold]}")
+                chances = [total(weights[threshold + 1 :]), total(weights[passed : threshold + 1])]
+                beyond, within = (
+                    given(c, total(weights[passed:])) if passed else c for c in chances
+                )
+                # Negating a figure next to 1 would lose the digits of the rare side.
+                flip = has_negation and isinstance(within, Decimal) and 0 < within < _RARE
+                side = f"{'within' if flip else 'beyond'}-{states[threshold]}"
+                event = self.namer(name if len(cuts) == 1 and not flip else f"{name}-{side}")
                 definition = _definition(
                     self.data, "define-basic-event", event, self.plant.label(name)
                 )
-                definition.append(
-                    self.formulas.element(given(worse, before[0]) if before else worse)
-                )
-                reference = Element("basic-event", name=event)
-                if before:
+                definition.append(self.formulas.element(within if flip else beyond))
+                reference = _negated_if(flip, Element("basic-event", name=event))
+                if before is not None or flip:
                     both = self._gate(f"{name}-worse-than-{states[threshold]}")
-                    SubElement(both, "and").extend([copy.copy(before[1]), reference])
+                    if before is None:
+                        both.append(reference)
+                    else:
+                        SubElement(both, "and").extend([copy.copy(before), reference])
                     reference = Element("gate", name=both.attrib["name"])
-                self.failed[gate], before = reference, (worse, reference)
+                self.failed[gate], before, passed = reference, reference, threshold + 1
 
     def _argument(self, condition: int) -> Element:
         return _negated_if(condition & 1, copy.copy(self.failed[condition >> 1]))
