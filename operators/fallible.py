@@ -74,7 +74,10 @@ class Fallible(Operator):
     def problems(self, worst: int) -> list[str]:
         found = super().problems(worst)
         given = self.__pydantic_fields_set__
-        # Nearly every operator of a large chart states one plain figure.
+        # Nearly every operator of a large chart states one plain figure or one full list.
+        listed = self.probabilities
+        if given <= _LISTED and type(listed) is tuple and len(listed) == worst and self.is_graded():
+            return found + distribution_problems(listed)
         plain = (given <= _LISTED and self.probabilities) or (given <= _CONSTANT and self.failure)
         if not plain and (clashes := self._choice_problems()):
             return found + clashes

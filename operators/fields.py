@@ -103,7 +103,7 @@ def distribution_problems(probabilities: Sequence[Any], partial: bool = False) -
     except OverflowError:
         total = math.inf
     if abs(total - 1) <= SUM_TOLERANCE or (partial and total < 1):
-        if min(probabilities, default=0) >= 0:
+        if not probabilities or min(probabilities) >= 0:
             return []
     elif all(0 <= probability <= 1 for probability in probabilities):
         return [f"the probabilities sum to {total:.12g}, {'above' if partial else 'not'} 1"]

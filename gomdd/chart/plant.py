@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 from gomdd.chart.common_cause import Event, Share, total_failure
@@ -80,6 +81,15 @@ class Plant:
 
     def source_of(self, name: str) -> Source | Sequence[float]:
         """Where the probabilities of an operator's or an event's states come from."""
+        if (source := self._sources.get(name)) is None:
+            source = self._sources[name] = self._new_source(name)
+        return source
+
+    @cached_property
+    def _sources(self) -> dict[str, Source | Sequence[float]]:
+        return {}
+
+    def _new_source(self, name: str) -> Source | Sequence[float]:
         if name in self.forced:
             return (1.0,)
         if name not in self.events:
