@@ -12,7 +12,7 @@ from pathlib import Path
 
 import gomdd
 from benchmarks import models, relibmss_peer
-from benchmarks.timing import best_of, isolated, require_agreement, short, timed
+from benchmarks.timing import best_of, isolated, require_agreement, short
 
 
 def _solve(chart: gomdd.Chart) -> dict[int, float]:
@@ -103,18 +103,22 @@ def importance() -> gomdd.Table:
     return _ratios("Importance of every operator", ("compile and probability", "importance"), rows)
 
 
-def _from_file(path: Path) -> float:
-    return min(timed(lambda: _solve(gomdd.load(path)))[0] for _ in range(3))
+def _from_file(path: Path) -> None:
+    _solve(gomdd.load(path))
 
 
 def size() -> gomdd.Table:
-    rows, first = [], 0.0
     with tempfile.TemporaryDirectory() as folder:
-        for count in (10_000, 100_000):
-            gomdd.save(models.cross_tied(count), path := Path(folder, "chart.json"))
-            seconds, peak = isolated(_from_file, path)
-            first = first or seconds
-            rows.append((count, short(seconds), short(peak), short(seconds / first)))
+        paths = {count: Path(folder, f"{count}.json") for count in (10_000, 100_000)}
+        for count, path in paths.items():
+            gomdd.save(models.cross_tied(count), path)
+        times = [
+            seconds for seconds, _ in best_of(*(partial(_from_file, p) for p in paths.values()))
+        ]
+        rows = [
+            (count, short(seconds), short(isolated(_from_file, path)[1]), short(seconds / times[0]))
+            for (count, path), seconds in zip(paths.items(), times, strict=True)
+        ]
     columns = ("operators", "time (s)", "peak memory (MB)", "ratio")
     return gomdd.Table("From a JSON file to probabilities, five states", columns, rows)
 

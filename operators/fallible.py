@@ -1,6 +1,7 @@
 """Operators that can fail, and the ways of stating how likely that is."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
@@ -22,6 +23,11 @@ _PLAIN = frozenset({"id", "label", "inputs", "graded"})
 _LISTED, _CONSTANT = _PLAIN | {"probabilities"}, _PLAIN | {"failure"}
 
 Listed = Annotated[tuple[Quantity, ...] | dict[Whole, Quantity], Field(union_mode="left_to_right")]
+
+
+@cache
+def _up_to(last: int) -> tuple[int, ...]:
+    return tuple(range(1, last + 1))
 
 
 class Fallible(Operator):
@@ -50,7 +56,7 @@ class Fallible(Operator):
         if isinstance(listed, dict):
             states = tuple(sorted(state for state in listed if state <= last))
         elif listed is not None or self.transition_rates is not None:
-            states = tuple(range(1, last + 1))
+            states = _up_to(last)
         else:
             states = (1, last)
         return states if self.premature is None else (0, *states)
@@ -72,7 +78,7 @@ class Fallible(Operator):
         return listed if premature is None else (premature, *listed)
 
     def problems(self, worst: int) -> list[str]:
-        found = super().problems(worst)
+        found = [] if len(self.inputs) == self.input_count else super().problems(worst)
         given = self.__pydantic_fields_set__
         # Nearly every operator of a large chart states one plain figure or one full list.
         listed = self.probabilities

@@ -81,7 +81,6 @@ class Assembly:
         self._definitions: dict[str, Definition] = {}
         self._worst = worst  # a sub-chart learns it only when it is used
         self._edits = 0
-        self._files: dict[str, str] = {}  # those that hold exactly this, with their SHA-256
 
     def add(self, kind: int | str | type[Operator], id: Id, *inputs: Inputs, **fields: Any) -> Any:
         """Add an operator of any type, your own included. Several signals come as a tuple."""
@@ -229,11 +228,7 @@ class Assembly:
         if len(known) >= MAX_OPERATORS:
             raise LimitError(f"a chart may have at most {MAX_OPERATORS:,} {kind}s")
         known[name] = value
-        self._edited()
-
-    def _edited(self) -> None:
         self._edits += 1
-        self._files = {}
 
 
 def plain_name(name: object) -> object:

@@ -55,6 +55,7 @@ class Chart(Assembly, Pictured):
         self._header = _header({"name": name, "states": states, **settings})
         super().__init__(self._header.states)
         self._source: str | None = None
+        self._read_from: tuple[int, dict[str, str]] = (0, {})
         self._checked: tuple[int, Plant] | None = None
 
     @property
@@ -141,9 +142,18 @@ class Chart(Assembly, Pictured):
     def __repr__(self) -> str:
         return f"<Chart {self.name!r}: {len(self._body.operators)} operators, {self.states} states>"
 
+    @property
+    def _files(self) -> dict[str, str]:
+        """The files that it was read from, with their SHA-256, until it is edited."""
+        return self._read_from[1] if self._read_from[0] == self._edits else {}
+
+    @_files.setter
+    def _files(self, files: dict[str, str]) -> None:
+        self._read_from = (self._edits, files)
+
     def _set(self, **settings: object) -> None:
         self._header = _header(vars(self._header) | settings)
-        self._edited()
+        self._edits += 1
 
     def _plant(self) -> Plant:
         if self._checked is None or self._checked[0] != self._edits:

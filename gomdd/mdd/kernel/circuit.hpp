@@ -3,7 +3,6 @@
 // A wire is twice a gate index, plus one if negated; gate 0 is the constant, so wire 0 is false.
 // Gates come after their arguments. OR is a negated AND of negations.
 #pragma once
-#include <unordered_map>
 
 #include "store.hpp"
 
@@ -81,7 +80,7 @@ public:
     CircuitWriter(u32 variables, size_t expected_gates) {
         circuit.variables = variables;
         circuit.gates.reserve(expected_gates);
-        known_.reserve(expected_gates);
+        rehash(expected_gates);
     }
 
     Wire leaf(u32 variable, u32 threshold) { return share({0, {}, variable, threshold}); }
@@ -116,10 +115,24 @@ private:
     Wire share(Gate gate) {
         u64 key = mix(gate.need, u64(gate.variable) << 32 | gate.threshold);
         for (Wire arg : gate.args) key += mix(arg, 1) * (mix(1, arg) >> 29);
-        const auto [found, added] = known_.try_emplace(key, u32(circuit.gates.size()));
-        if (!added && equal(circuit.gates[found->second], gate)) return found->second << 1;
+        if (2 * circuit.gates.size() > known_.size()) rehash(circuit.gates.size());
+        const u32 tag = u32(mix(key, 0) >> 32);
+        size_t at = tag & (known_.size() - 1);
+        for (; known_[at].gate; at = (at + 1) & (known_.size() - 1))
+            if (known_[at].tag == tag && equal(circuit.gates[known_[at].gate], gate)) return known_[at].gate << 1;
+        known_[at] = {tag, u32(circuit.gates.size())};
         circuit.gates.push_back(std::move(gate));
-        return u32(circuit.gates.size() - 1) << 1;
+        return known_[at].gate << 1;
+    }
+
+    void rehash(size_t gates) {
+        size_t size = 16;
+        while (size < 3 * gates) size *= 2;
+        for (const Known& entry : std::exchange(known_, std::vector<Known>(size))) {
+            size_t at = entry.tag & (size - 1);
+            while (entry.gate && known_[at].gate) at = (at + 1) & (size - 1);
+            if (entry.gate) known_[at] = entry;
+        }
     }
 
     static bool equal(Gate a, Gate b) {
@@ -129,7 +142,8 @@ private:
                a.args == b.args;
     }
 
-    std::unordered_map<u64, u32> known_;
+    struct Known { u32 tag, gate; };
+    std::vector<Known> known_;  // an open hash table; gate 0 is the constant, and marks a free slot
     std::vector<u32> seen_;
     u32 stamp_ = 0;
 };

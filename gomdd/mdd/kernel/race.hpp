@@ -29,15 +29,12 @@ public:
     Piece run() {
         const Orderings orderings(circuit_);
         enter(orderings.get(0));
-        // Most modules are easy, and a second order would cost more than it could save.
-        u64 budget = effortless_work();
-        advance_alone(budget + HEAD_START);
-        if (runners_[0]->finished()) return finish();
+        if (finishes_with_ease()) return finish();
         for (u32 index = 1; index < Orderings::COUNT; ++index) {
             guard_.pulse();
             enter(orderings.get(index));
         }
-        for (u64 least = budget;;) {
+        for (u64 least = std::min(effortless_work(), 2 * HEAD_START), budget = least;;) {
             const bool out_of_memory = advance_together(budget, least);
             std::stable_sort(runners_.begin(), runners_.end(), [](const auto& a, const auto& b) {
                 if (a->finished() != b->finished()) return a->finished();
@@ -60,6 +57,19 @@ private:
         for (const Gate& gate : circuit_.gates)
             work += 8 * gate.args.size() + u64(gate.need) * (gate.args.size() - gate.need + 1);
         return work;
+    }
+
+    // Most modules are easy, and a second order would cost more than it could save. So the first
+    // goes on alone for as long as it keeps pace.
+    bool finishes_with_ease() {
+        const Builder& first = *runners_[0];
+        const double work = double(effortless_work()), wires = double(circuit_.wires() + 1);
+        for (;;) {
+            const u64 earned = HEAD_START + u64(work * std::min(1.0, 4 * double(first.progress) / wires));
+            if (first.guard.work >= earned) return false;
+            advance_alone(earned);
+            if (first.finished()) return true;
+        }
     }
 
     // The part of the budget that the order in this place gets. None is dropped, since one that

@@ -2,6 +2,7 @@
 #pragma once
 #include <array>
 #include <queue>
+#include <unordered_map>
 
 #include "circuit.hpp"
 
