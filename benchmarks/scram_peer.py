@@ -47,12 +47,15 @@ def cut_sets(tree: Path, seconds: float) -> tuple[float, int] | None:
         timer = threading.Timer(seconds, process.kill)
         timer.start()
         try:
-            start = time.perf_counter()
+            start, logged = time.perf_counter(), 0.0
             for line in process.stderr or ():
                 if "Running analysis" in line:
                     start = time.perf_counter()
+                elif own := re.search(r"The algorithm finished in (\S+)", line):
+                    logged = float(own[1])
                 elif count := re.search(r"# of products: (\d+)", line):
-                    return time.perf_counter() - start, int(count[1])
+                    # A short run's lines can all arrive at once, and would seem to take no time.
+                    return max(time.perf_counter() - start, logged), int(count[1])
         finally:
             timer.cancel()
             process.kill()  # it would go on to write every set out
