@@ -193,7 +193,10 @@ class MinimalSets(Tabular):
 
     def table(self, top: int = 20) -> Table:
         """The leading sets."""
-        rows = [(found.probability, found.order, str(found)) for found in self.top(top)]
+        return self._table_of(self.top(top), str)
+
+    def _table_of(self, listed: list[StateSet], text: Callable[[StateSet], str]) -> Table:
+        rows = [(found.probability, found.order, text(found)) for found in listed]
         notes = [f"{show(self.count)} in all" + self._limits_in_words() + "."]
         if len(rows) < self.count:
             notes.append(f"The {len(rows):,} most probable are shown.")

@@ -99,7 +99,8 @@ class Answers:
         outputs: list[dict[str, Any]] = []
         for compiled in self._solving.compiled(self._source):
             model = self._changes.applied(compiled)
-            remarks = summary.idle_note(self._source.model) if not self._solving.output else []
+            is_first_of_all = not outputs and not self._solving.output
+            remarks = summary.idle_note(self._source.model) if is_first_of_all else []
             for remark in remarks + summary.instant_note(model) * self.is_of_a_moment:
                 if remark not in self._source.notes:
                     note(remark)

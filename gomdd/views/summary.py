@@ -88,10 +88,8 @@ def listing(model: Model, kind: Kind, level: int, top: int) -> Listing:
             sets = model.premature_sets()
         else:
             sets = model.path_sets(level) if kind == "path" else model.cut_sets(level)
-        leading, table = sets.top(top), sets.table(top)
-        rows = [(found.probability, found.order, _in_short(found)) for found in leading]
-        table = dataclasses.replace(table, rows=rows)
-        data = sets_form(sets, leading)
+        leading = sets.top(top)
+        table, data = sets._table_of(leading, _in_short), sets_form(sets, leading)
     except (LimitError, ModelError) as error:
         title = model._numbering.sets_title(kind, model._numbering.flip(level))
         table = Table(title, ("probability", "order", "set"), [], [f"Not computed: {error}."])
