@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 from gomdd.chart.common_cause import Event, Share, total_failure
-from gomdd.chart.records import Header
+from gomdd.chart.records import CommonCause, Header
 from gomdd.errors import ModelError, nearest
 from gomdd.quantities.context import Parameter
 from gomdd.quantities.sources import Source, TwoState, source_of
@@ -97,6 +97,9 @@ class Plant:
         event = self.events[name]
         firsts = (event.members[0], event.group.members[0])
         return Share(name, event.scope, event, *map(self.total_failure, firsts))
+
+    def common_causes(self) -> list[CommonCause]:
+        return list({event.group.name: event.group for event in self.events.values()}.values())
 
     def total_failure(self, member: str) -> TwoState:
         return total_failure(self.operators[member], self.scopes.get(member, ""), self.worst)

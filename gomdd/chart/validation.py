@@ -207,8 +207,7 @@ def figure_problems(plant: Plant) -> list[str]:
                 evaluate(source, context)
         except ModelError as error:
             found += error.problems
-    groups = {} if found else {event.group.name: event.group for event in plant.events.values()}
-    for group in groups.values():
+    for group in [] if found else plant.common_causes():
         totals = list(map(plant.total_failure, group.members))
         if odd := unequal_member(totals, plant.parameters):
             found.append(

@@ -37,7 +37,7 @@ def _chart_tables(plant: Plant, most_rows: int) -> list[Table]:
     parameters = [(name, _in_words(plain(p.quantity))) for name, p in plant.parameters.items()]
     groups = [
         (group.name, group.model, _in_words(plain(group.members)), _in_words(plain(group.factors)))
-        for group in {event.group.name: event.group for event in plant.events.values()}.values()
+        for group in plant.common_causes()
     ]
     cut = [f"The first {most_rows:,} of {len(plant.operators):,} rows are shown."]
     notes = cut if len(rows) < len(plant.operators) else []
