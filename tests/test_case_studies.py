@@ -63,6 +63,7 @@ def test_service_system():
         assert [row.cut_one_step for row in rows] == printed(cuts)
         assert [row.path_one_step for row in rows] == printed(paths)
     assert phi.state_fussell_vesely(2).cut_total("x3") == printed(0.4747)
+    assert phi.state_fussell_vesely(2).path_total("x3") == printed(0.6914 + 0.1934)
     assert phi.fussell_vesely(2)["x3"] == printed(0.9883)
 
 
