@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gomdd.analysis.numbering import Numbering
 from gomdd.analysis.sets import StateSet, listable
-from gomdd.compiler import Levels
+from gomdd.compiler import CompiledLevels
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import Diagram, Floats, Nodes, Watch, Workspace, probability
 from gomdd.notebook import Pictured
@@ -28,7 +28,7 @@ class MDD(Pictured):
     def __init__(
         self,
         title: str,
-        levels: Levels,
+        levels: CompiledLevels,
         diagrams: Sequence[Diagram],
         weights: Callable[[], Floats],
     ) -> None:
@@ -159,13 +159,15 @@ class MDD(Pictured):
                     seen.update(targets)
 
 
-def level_diagrams(levels: Levels, which: Sequence[int]) -> list[Diagram]:
+def level_diagrams(levels: CompiledLevels, which: Sequence[int]) -> list[Diagram]:
     with levels.limits.watch("writing the modules out") as watch:
         space = levels.workspace(watch)
         return [space.freeze(space.load(levels.diagram(level))) for level in which]
 
 
-def value_held(space: Workspace, levels: Levels, value: int, variable: int, state: int) -> int:
+def value_held(
+    space: Workspace, levels: CompiledLevels, value: int, variable: int, state: int
+) -> int:
     """The condition that the system has this value, with one variable held in a state."""
 
     def at_most(level: int) -> int:
@@ -187,7 +189,7 @@ class Derivative(MDD):
 
     def __init__(
         self,
-        levels: Levels,
+        levels: CompiledLevels,
         numbering: Numbering,
         weights: Callable[[], Floats],
         variable: int,

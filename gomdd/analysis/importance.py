@@ -8,7 +8,7 @@ import numpy as np
 
 from gomdd.analysis.sets import MinimalFamily
 from gomdd.analysis.tables import Table, Tabular
-from gomdd.compiler import Levels
+from gomdd.compiler import CompiledLevels
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.mdd import Floats, Watch, Workspace, probability, sensitivity
 
@@ -27,9 +27,9 @@ def _with_text_id(key: object) -> Any:
 class Rows(Tabular, Mapping[Key, Row]):
     """A result that maps ids to rows."""
 
-    def __init__(self, title: str, levels: Levels, rows: Mapping[Key, Row]) -> None:
+    def __init__(self, title: str, levels: CompiledLevels, rows: Mapping[Key, Row]) -> None:
         self._title, self._rows = title, rows
-        self._noun, self._label = levels.variables.noun, levels.blueprint.label
+        self._noun, self._label = levels.variables.noun, levels.lowered.label
 
     def __getitem__(self, key: Key) -> Row:
         if (wanted := _with_text_id(key)) not in self._rows:
@@ -80,7 +80,7 @@ class Importance(Rows[str, ImportanceRow]):
         return Table(self._title, (self._noun, "label", *ImportanceRow._fields), rows)
 
 
-def importance(levels: Levels, level: int, weights: Floats, title: str) -> Importance:
+def importance(levels: CompiledLevels, level: int, weights: Floats, title: str) -> Importance:
     variables, diagram = levels.variables, levels.diagram(level)
     with levels.limits.watch("computing importance") as watch:
         _, failed, steps = sensitivity(diagram, weights, watch)

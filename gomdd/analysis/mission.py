@@ -11,7 +11,7 @@ from gomdd.analysis.diagrams import crossing
 from gomdd.analysis.importance import ratio
 from gomdd.analysis.probability import level_probability
 from gomdd.analysis.tables import Chance, Table, Tabular
-from gomdd.compiler import Levels
+from gomdd.compiler import CompiledLevels
 from gomdd.errors import LimitError, ModelError
 from gomdd.mdd import Floats, probability, sensitivity
 from gomdd.quantities.context import Context
@@ -88,7 +88,9 @@ def _edges(weights: Weights, start: float, end: float, doublings: int) -> Floats
     return np.unique(np.append(points[distinct], start))
 
 
-def mean_failure(levels: Levels, weights: Weights, level: int, start: float, end: float) -> float:
+def mean_failure(
+    levels: CompiledLevels, weights: Weights, level: int, start: float, end: float
+) -> float:
     def failure(times: Floats) -> Floats:
         return np.asarray(level_probability(levels, weights, level, times)[1])
 
@@ -118,7 +120,13 @@ class Curve(Tabular):
 
 
 def curve(
-    levels: Levels, weights: Weights, level: int, start: float, end: float, points: int, title: str
+    levels: CompiledLevels,
+    weights: Weights,
+    level: int,
+    start: float,
+    end: float,
+    points: int,
+    title: str,
 ) -> Curve:
     if points > MAX_POINTS:
         raise LimitError(f"a curve may have at most {MAX_POINTS:,} points")
@@ -140,7 +148,7 @@ def _timeless(query: Callable[[Context], T], weights: Weights) -> T | None:
         return None
 
 
-def mttf(levels: Levels, weights: Weights, level: int) -> float:
+def mttf(levels: CompiledLevels, weights: Weights, level: int) -> float:
     def survival(times: Floats) -> Floats:
         return np.asarray(level_probability(levels, weights, level, times)[0])
 
@@ -205,7 +213,7 @@ def _long_run(weights: Weights) -> tuple[Floats, list[tuple[int, int, Floats]]]:
     return column, chains
 
 
-def steady_state(levels: Levels, weights: Weights, level: int) -> SteadyState:
+def steady_state(levels: CompiledLevels, weights: Weights, level: int) -> SteadyState:
     column, chains = _long_run(weights)
     diagram, table, unordered = levels.diagram(level), column[:, None], set(levels.unordered(level))
     frequency = 0.0

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from gomdd.analysis.numbering import Numbering
 from gomdd.analysis.tables import Cell, Chance, Table, Tabular
-from gomdd.compiler import Levels
+from gomdd.compiler import CompiledLevels
 from gomdd.errors import LimitError
 from gomdd.mdd import Floats, Watch, probability
 from gomdd.quantities.context import Context
@@ -44,7 +44,7 @@ def plain(result: Floats) -> Any:
 
 
 def level_probability(
-    levels: Levels, weights: Weights, level: int, time: ArrayLike | None
+    levels: CompiledLevels, weights: Weights, level: int, time: ArrayLike | None
 ) -> Floats:
     """P(value <= level) and P(value > level)."""
     diagram = levels.diagram(level)
@@ -54,7 +54,7 @@ def level_probability(
         )
 
 
-def _values_and_levels(levels: Levels, table: Floats, watch: Watch) -> Floats:
+def _values_and_levels(levels: CompiledLevels, table: Floats, watch: Watch) -> Floats:
     """The rows P(value = v), P(value <= v) and P(value > v), each for v from 0 to N."""
     worst = levels.worst
     met, missed = np.zeros((2, worst + 1, table.shape[1]))
@@ -74,7 +74,7 @@ class Distribution(Tabular, dict[int, Any]):
     """The probability of each value or system state: a dict, which also takes the values' names."""
 
     def __init__(
-        self, levels: Levels, weights: Weights, numbering: Numbering, time: ArrayLike | None
+        self, levels: CompiledLevels, weights: Weights, numbering: Numbering, time: ArrayLike | None
     ) -> None:
         self._numbering, self._times = numbering, weights.times(time)
         with levels.limits.watch("computing probabilities") as watch:

@@ -12,7 +12,7 @@ import numpy as np
 
 from gomdd.analysis.numbering import Numbering, whole_number
 from gomdd.analysis.tables import Table, Tabular, show
-from gomdd.compiler import Levels
+from gomdd.compiler import CompiledLevels
 from gomdd.errors import LimitError, ModelError, brief
 from gomdd.mdd import Departures, Family, Floats
 
@@ -67,7 +67,7 @@ class StateSet:
 class MinimalFamily:
     """The minimal sets of one level, with the states that each item stands for."""
 
-    def __init__(self, levels: Levels, level: int, paths: bool) -> None:
+    def __init__(self, levels: CompiledLevels, level: int, paths: bool) -> None:
         self.levels, self.level, self.paths = levels, level, paths
         variables, diagram = levels.variables, levels.requirement(level)
         self.kinds = np.full(

@@ -10,7 +10,7 @@ from gomdd.analysis.diagrams import crossing, value_held
 from gomdd.analysis.importance import Rows, cover_space, ratio
 from gomdd.analysis.sets import MinimalFamily
 from gomdd.analysis.tables import Table
-from gomdd.compiler import Levels, Variables
+from gomdd.compiler import CompiledLevels, Variables
 from gomdd.errors import ModelError
 from gomdd.mdd import Floats, Watch, probability, sensitivity
 
@@ -63,7 +63,9 @@ def _steps(variables: Variables) -> Iterator[tuple[int, int, int, tuple[str, int
             yield variable, index, row + index, (name, states[index])
 
 
-def _integrated(levels: Levels, level: int, table: Floats, watch: Watch) -> tuple[Floats, Floats]:
+def _integrated(
+    levels: CompiledLevels, level: int, table: Floats, watch: Watch
+) -> tuple[Floats, Floats]:
     """By row: the derivative's weight under each column, and the share of vectors that can fall."""
     diagram = levels.diagram(level)
     meets, _, counted = sensitivity(diagram, table[:, 0].copy(), watch)
@@ -80,7 +82,9 @@ def _integrated(levels: Levels, level: int, table: Floats, watch: Watch) -> tupl
     return sizes, meets
 
 
-def _direct(levels: Levels, level: int, table: Floats, watch: Watch) -> tuple[Floats, Floats]:
+def _direct(
+    levels: CompiledLevels, level: int, table: Floats, watch: Watch
+) -> tuple[Floats, Floats]:
     sizes, starts, space = np.zeros(table.shape), np.zeros(len(table)), levels.workspace(watch)
     for variable, index, row, _ in _steps(levels.variables):
         watch.poll(row / len(table))
@@ -93,7 +97,7 @@ def _direct(levels: Levels, level: int, table: Floats, watch: Watch) -> tuple[Fl
 
 
 def state_importance(
-    levels: Levels, level: int, weights: Floats, direct: bool, fallen: float, title: str
+    levels: CompiledLevels, level: int, weights: Floats, direct: bool, fallen: float, title: str
 ) -> StateImportance:
     """`fallen` is the probability of where the system falls to, which criticality divides by."""
     variables = levels.variables

@@ -16,7 +16,7 @@ from gomdd.analysis.importance import falling, ratio
 from gomdd.analysis.probability import columns_per_block, plain
 from gomdd.analysis.sampling import hypercube
 from gomdd.analysis.tables import Cell, Table, Tabular
-from gomdd.compiler import Levels
+from gomdd.compiler import CompiledLevels
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import Diagram, Floats, Limits, probability
 from gomdd.quantities.context import Context
@@ -151,7 +151,7 @@ def _first_order(moments: Floats, variance: float, samples: int) -> Floats:
 
 
 def uncertainty(
-    levels: Levels,
+    levels: CompiledLevels,
     weights: Weights,
     level: int,
     time: ArrayLike | None,
@@ -202,7 +202,7 @@ class Sweep(Tabular):
 
 
 def sweep(
-    levels: Levels,
+    levels: CompiledLevels,
     weights: Weights,
     level: int,
     time: ArrayLike | None,

@@ -9,7 +9,7 @@ import numpy as np
 from gomdd.analysis.numbering import Numbering
 from gomdd.analysis.sets import MinimalFamily, leading, listable
 from gomdd.analysis.tables import Table, Tabular, show
-from gomdd.compiler import Levels
+from gomdd.compiler import CompiledLevels
 from gomdd.errors import ModelError
 from gomdd.mdd import Nodes
 
@@ -89,7 +89,7 @@ class MinimalVectors(Tabular):
         return range(low, high + 1)
 
 
-def require_monotone(levels: Levels, numbering: Numbering) -> None:
+def require_monotone(levels: CompiledLevels, numbering: Numbering) -> None:
     """Refuse, with a counterexample, a function that some component improves by getting worse."""
     variables = levels.variables
     if variables.nominal.any() or levels.can_be_premature:
@@ -110,7 +110,9 @@ def require_monotone(levels: Levels, numbering: Numbering) -> None:
             )
 
 
-def _counterexample(levels: Levels, level: int, variable: int) -> tuple[list[int], list[int]]:
+def _counterexample(
+    levels: CompiledLevels, level: int, variable: int
+) -> tuple[list[int], list[int]]:
     with levels.limits.watch("looking for a counterexample") as watch:
         space, diagram = levels.workspace(watch), levels.diagram(level)
         held = [

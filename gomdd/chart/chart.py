@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from gomdd.chart.assembly import Assembly, Id, plain_name
-from gomdd.chart.document import BODY_FIELDS, Reader, body_data, collector_paused
-from gomdd.chart.plant import Plant
+from gomdd.chart.builder import ChartBuilder, Id, plain_name
+from gomdd.chart.flat import FlatChart
+from gomdd.chart.plain_data import BODY_FIELDS, Reader, body_data, collector_paused
 from gomdd.chart.records import FORMAT, Header, check_format, plain, validated
-from gomdd.chart.validation import make_plant
+from gomdd.chart.validation import flatten
 from gomdd.errors import ModelError, brief, naming
 from gomdd.notebook import Pictured
 from operators import Operator
 
 if TYPE_CHECKING:
-    from gomdd.chart.plant import Graph
+    from gomdd.chart.flat import Graph
 
 
 def _header(data: Mapping[str, Any]) -> Header:
@@ -28,7 +28,7 @@ def _header(data: Mapping[str, Any]) -> Header:
     return header
 
 
-class Chart(Assembly, Pictured):
+class Chart(ChartBuilder, Pictured):
     """A GO chart whose signals take values from 1 (best) to `states`, and 0 if premature.
 
     >>> import gomdd
@@ -56,7 +56,7 @@ class Chart(Assembly, Pictured):
         super().__init__(self._header.states)
         self._source: str | None = None
         self._read_from: tuple[int, dict[str, str]] = (0, {})
-        self._checked: tuple[int, Plant] | None = None
+        self._checked: tuple[int, FlatChart] | None = None
 
     @property
     def name(self) -> str:
@@ -83,7 +83,7 @@ class Chart(Assembly, Pictured):
     @property
     def outputs(self) -> tuple[str, ...]:
         """The signals set as outputs, or else those that nothing reads."""
-        return self._header.outputs or self._plant().outputs
+        return self._header.outputs or self._flat().outputs
 
     @outputs.setter
     def outputs(self, signals: Iterable[Id]) -> None:
@@ -92,7 +92,7 @@ class Chart(Assembly, Pictured):
     @property
     def operators(self) -> Mapping[str, Operator]:
         """The operators by id, with sub-charts written out."""
-        return MappingProxyType(self._plant().operators)
+        return MappingProxyType(self._flat().operators)
 
     @property
     def graph(self) -> "Graph":
@@ -100,11 +100,11 @@ class Chart(Assembly, Pictured):
 
         Nodes carry `operator`, `type` and `label`. Edges carry `signal`, `port` and `control`.
         """
-        return self._plant().graph()
+        return self._flat().graph()
 
     def validate(self) -> None:
         """Raise a ModelError that lists everything wrong with the chart."""
-        self._plant()
+        self._flat()
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
@@ -124,7 +124,7 @@ class Chart(Assembly, Pictured):
             if chart._worst is None:
                 raise ModelError(*reader.problems)
             contents = (chart._header, chart._body, chart._definitions)
-            chart._checked = (chart._edits, make_plant(*contents, reader.problems, reader.broken))
+            chart._checked = (chart._edits, flatten(*contents, reader.problems, reader.broken))
         return chart
 
     def to_dict(self) -> dict[str, Any]:
@@ -155,9 +155,9 @@ class Chart(Assembly, Pictured):
         self._header = _header(vars(self._header) | settings)
         self._edits += 1
 
-    def _plant(self) -> Plant:
+    def _flat(self) -> FlatChart:
         if self._checked is None or self._checked[0] != self._edits:
             with naming(self._source), collector_paused():
-                plant = make_plant(self._header, self._body, self._definitions)
-            self._checked = (self._edits, plant)
+                flat = flatten(self._header, self._body, self._definitions)
+            self._checked = (self._edits, flat)
         return self._checked[1]

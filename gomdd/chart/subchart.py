@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from gomdd.chart.assembly import Assembly, Body, Definition, Id
+from gomdd.chart.builder import Body, ChartBuilder, Definition, Id
 from gomdd.chart.records import (
     MAX_OPERATORS,
     MAX_SUBCHART_DEPTH,
@@ -20,7 +20,7 @@ from operators.fields import Uncertain
 from operators.multiple import Multiple
 
 
-class SubChart(Assembly):
+class SubChart(ChartBuilder):
     """An assembly that is defined once and added to charts with `use`.
 
     It has the builder methods of a chart. `parameters` gives defaults, which a use may replace.
@@ -71,24 +71,24 @@ class Expansion:
 
 
 def expand(body: Body, definitions: Mapping[str, Definition], worst: int) -> Expansion:
-    flat = Expansion(parameters={name: Parameter(q) for name, q in body.parameters.items()})
+    expansion = Expansion(parameters={name: Parameter(q) for name, q in body.parameters.items()})
     if not definitions and Instance not in set(map(type, body.operators.values())):
-        flat.operators = dict(body.operators)
-        flat.common_causes = [(group, "") for group in body.common_causes.values()]
-        return flat
+        expansion.operators = dict(body.operators)
+        expansion.common_causes = [(group, "") for group in body.common_causes.values()]
+        return expansion
     sizes: dict[str, tuple[int, int]] = {}
     for name, definition in definitions.items():
         sizes[name] = _measure(definition.body, definitions, [name], sizes)
-        flat.problems += [
+        expansion.problems += [
             f"sub-chart {name!r}: {p}" for p in _definition_problems(definition, worst)
         ]
     if (size := _measure(body, definitions, [], sizes)[0]) > MAX_OPERATORS:
         raise LimitError(
             f"the sub-charts expand to {size:,} operators, and the limit is {MAX_OPERATORS:,}"
         )
-    _write_out(body, "", definitions, flat)
-    _resolve_aliases(flat)
-    return flat
+    _write_out(body, "", definitions, expansion)
+    _resolve_aliases(expansion)
+    return expansion
 
 
 def _measure(
@@ -127,14 +127,14 @@ def _definition_problems(definition: Definition, worst: int) -> list[str]:
 
 
 def _write_out(
-    body: Body, scope: str, definitions: Mapping[str, Definition], flat: Expansion
+    body: Body, scope: str, definitions: Mapping[str, Definition], expansion: Expansion
 ) -> None:
     def scoped(names: Iterable[str]) -> tuple[str, ...]:
         return tuple(scope + name for name in names)
 
     for group in body.common_causes.values():
         renamed = {"name": scope + group.name, "members": scoped(group.members)}
-        flat.common_causes.append((group.model_copy(update=renamed), scope))
+        expansion.common_causes.append((group.model_copy(update=renamed), scope))
     for operator in body.operators.values():
         if scope:
             names = {"id": scope + operator.id, "inputs": scoped(operator.inputs)}
@@ -143,13 +143,15 @@ def _write_out(
             operator = operator.model_copy(update=names)
         if isinstance(operator, Instance):
             if problems := _instance_problems(operator, definitions):
-                flat.problems += [f"operator {operator.id!r}: {problem}" for problem in problems]
+                expansion.problems += [
+                    f"operator {operator.id!r}: {problem}" for problem in problems
+                ]
             else:
-                _write_instance(operator, scope, definitions, flat)
-        elif flat.operators.setdefault(operator.id, operator) is not operator:
-            flat.problems.append(f"operator {operator.id!r} is defined twice")
+                _write_instance(operator, scope, definitions, expansion)
+        elif expansion.operators.setdefault(operator.id, operator) is not operator:
+            expansion.problems.append(f"operator {operator.id!r} is defined twice")
         elif scope:
-            flat.scopes[operator.id] = scope
+            expansion.scopes[operator.id] = scope
 
 
 def _instance_problems(instance: Instance, definitions: Mapping[str, Definition]) -> list[str]:
@@ -172,7 +174,7 @@ def _instance_problems(instance: Instance, definitions: Mapping[str, Definition]
 
 
 def _write_instance(
-    instance: Instance, outer: str, definitions: Mapping[str, Definition], flat: Expansion
+    instance: Instance, outer: str, definitions: Mapping[str, Definition], expansion: Expansion
 ) -> None:
     definition, inner = definitions[instance.chart], instance.id + "/"
     ports = definition.ports
@@ -181,36 +183,36 @@ def _write_instance(
     ]
     joins += zip(definition.signals_of(instance), (inner + o for o in ports.outputs), strict=True)
     for alias, signal in joins:
-        if alias != signal and flat.aliases.setdefault(alias, signal) != signal:
-            flat.problems.append(f"signal {alias!r} is defined twice")
+        if alias != signal and expansion.aliases.setdefault(alias, signal) != signal:
+            expansion.problems.append(f"signal {alias!r} is defined twice")
     for name, default in definition.body.parameters.items():
-        if inner + name in flat.parameters:
-            flat.problems.append(f"parameter {inner + name!r} is defined twice")
+        if inner + name in expansion.parameters:
+            expansion.problems.append(f"parameter {inner + name!r} is defined twice")
         if name in instance.parameters:
-            flat.parameters[inner + name] = Parameter(instance.parameters[name], outer)
+            expansion.parameters[inner + name] = Parameter(instance.parameters[name], outer)
         elif isinstance(default, Uncertain):
             # One piece of knowledge, so it is drawn once a sample for all the uses.
             shared = f"{instance.chart}.{name}"
-            if flat.parameters.setdefault(shared, Parameter(default)) != Parameter(default):
-                flat.problems.append(f"parameter {shared!r} is defined twice")
-            flat.parameters[inner + name] = Parameter(shared)
+            if expansion.parameters.setdefault(shared, Parameter(default)) != Parameter(default):
+                expansion.problems.append(f"parameter {shared!r} is defined twice")
+            expansion.parameters[inner + name] = Parameter(shared)
         else:
-            flat.parameters[inner + name] = Parameter(default, inner)
-    _write_out(definition.body, inner, definitions, flat)
+            expansion.parameters[inner + name] = Parameter(default, inner)
+    _write_out(definition.body, inner, definitions, expansion)
 
 
-def _resolve_aliases(flat: Expansion) -> None:
-    aliases = flat.aliases
+def _resolve_aliases(expansion: Expansion) -> None:
+    aliases = expansion.aliases
     for start in aliases:
         chain, signal = {start: None}, aliases[start]
         while signal in aliases and signal not in chain:
             chain[signal], signal = None, aliases[signal]
         if signal in chain:
             raise ModelError(
-                *flat.problems, f"the signals form a loop: {' -> '.join([*chain, signal])}"
+                *expansion.problems, f"the signals form a loop: {' -> '.join([*chain, signal])}"
             )
         aliases.update(dict.fromkeys(chain, signal))
-    for name, operator in flat.operators.items():
+    for name, operator in expansion.operators.items():
         if any(signal in aliases for signal in operator.inputs):
             inputs = tuple(aliases.get(signal, signal) for signal in operator.inputs)
-            flat.operators[name] = operator.model_copy(update={"inputs": inputs})
+            expansion.operators[name] = operator.model_copy(update={"inputs": inputs})

@@ -6,14 +6,14 @@ from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
-from gomdd.chart.assembly import Body, Definition
+from gomdd.chart.builder import Body, Definition
 from gomdd.chart.common_cause import (
     Event,
     events_of,
     group_problems,
     unequal_member,
 )
-from gomdd.chart.plant import Plant, graph_of
+from gomdd.chart.flat import FlatChart, graph_of
 from gomdd.chart.records import Header, Instance
 from gomdd.chart.subchart import Expansion, expand
 from gomdd.errors import ModelError, nearest
@@ -26,67 +26,69 @@ _MOST_SUGGESTIONS = 10  # each searches every name
 _LONGEST_LOOP_SHOWN = 30
 
 
-def make_plant(
+def flatten(
     header: Header,
     body: Body,
     definitions: Mapping[str, Definition],
     earlier_problems: Iterable[str] = (),
     broken: Collection[str] = (),
-) -> Plant:
+) -> FlatChart:
     """`broken` names the signals of operators that could not be read, which is said already."""
-    flat = expand(body, definitions, header.states)
-    problems = [*earlier_problems, *flat.problems]
-    producers, in_flow_order = _producers(flat, problems)
-    if not flat.operators and not problems:
+    expansion = expand(body, definitions, header.states)
+    problems = [*earlier_problems, *expansion.problems]
+    producers, in_flow_order = _producers(expansion, problems)
+    if not expansion.operators and not problems:
         problems.append("the chart has no operators")
     # An instance that could not be written out would make everything that reads it look wrong.
-    unknown_is_news = not flat.problems
-    flow = list(flat.operators)
+    unknown_is_news = not expansion.problems
+    flow = list(expansion.operators)
     if not in_flow_order:
         if unknown_is_news:
-            problems += _unknown_inputs(flat.operators, producers, broken)
-        flow = _flow(flat.operators, producers, problems)
-    outputs = header.outputs or _unread_signals(body, definitions, flat)
-    ports = (*outputs, *flat.aliases) if unknown_is_news else ()
+            problems += _unknown_inputs(expansion.operators, producers, broken)
+        flow = _flow(expansion.operators, producers, problems)
+    outputs = header.outputs or _unread_signals(body, definitions, expansion)
+    ports = (*outputs, *expansion.aliases) if unknown_is_news else ()
     problems += [
         f"output {name!r} is not a signal{nearest(name, producers)}"
         for name in ports
-        if flat.aliases.get(name, name) not in producers
+        if expansion.aliases.get(name, name) not in producers
         and name not in broken
-        and (name in outputs or flat.aliases[name] not in broken)
+        and (name in outputs or expansion.aliases[name] not in broken)
     ][:_MOST_SUGGESTIONS]
-    events = _events(flat, header.states, problems, broken)
-    plant = Plant(
+    events = _events(expansion, header.states, problems, broken)
+    flat = FlatChart(
         header=header,
-        operators=flat.operators,
+        operators=expansion.operators,
         flow=flow,
         producers=producers,
-        aliases=flat.aliases,
+        aliases=expansion.aliases,
         outputs=tuple(dict.fromkeys(outputs)),
-        parameters=flat.parameters,
-        scopes=flat.scopes,
+        parameters=expansion.parameters,
+        scopes=expansion.scopes,
         events=events,
     )
-    if not flat.problems:
-        problems += figure_problems(plant)
+    if not expansion.problems:
+        problems += figure_problems(flat)
     if problems:
         raise ModelError(*dict.fromkeys(problems))
-    return plant
+    return flat
 
 
-def _producers(flat: Expansion, problems: list[str]) -> tuple[dict[str, str], bool]:
+def _producers(expansion: Expansion, problems: list[str]) -> tuple[dict[str, str], bool]:
     """Each signal's operator, and whether every operator comes after those it reads."""
     producers: dict[str, str] = {}
     in_flow_order = True
-    for name, operator in flat.operators.items():
+    for name, operator in expansion.operators.items():
         for signal in operator.inputs:
             if signal not in producers:
                 in_flow_order = False
         for signal in operator.outputs():
-            if signal in producers or (signal != name and signal in flat.operators):
+            if signal in producers or (signal != name and signal in expansion.operators):
                 problems.append(f"operator {name!r}: the name {signal!r} is taken already")
             producers[signal] = name
-    problems += [f"signal {name!r} is defined twice" for name in flat.aliases if name in producers]
+    problems += [
+        f"signal {name!r} is defined twice" for name in expansion.aliases if name in producers
+    ]
     return producers, in_flow_order
 
 
@@ -158,7 +160,7 @@ def _loops(operators: Mapping[str, Operator], producers: Mapping[str, str]) -> l
 
 
 def _unread_signals(
-    body: Body, definitions: Mapping[str, Definition], flat: Expansion
+    body: Body, definitions: Mapping[str, Definition], expansion: Expansion
 ) -> tuple[str, ...]:
     read = {signal for operator in body.operators.values() for signal in operator.inputs}
     given: list[str] = []
@@ -167,32 +169,34 @@ def _unread_signals(
             given += operator.outputs()
         elif operator.chart in definitions:
             signals = definitions[operator.chart].signals_of(operator)
-            given += (name for name in signals if flat.aliases.get(name, name) not in read)
+            given += (name for name in signals if expansion.aliases.get(name, name) not in read)
     return tuple(signal for signal in given if signal not in read)
 
 
 def _events(
-    flat: Expansion, worst: int, problems: list[str], broken: Collection[str]
+    expansion: Expansion, worst: int, problems: list[str], broken: Collection[str]
 ) -> dict[str, Event]:
     events: dict[str, Event] = {}
-    for group, scope in flat.common_causes:
+    for group, scope in expansion.common_causes:
         if any(member in broken for member in group.members):
             continue
-        found = group_problems(group, flat.operators, worst)
+        found = group_problems(group, expansion.operators, worst)
         found += [f"{name!r} is in another group too" for name in group.members if name in events]
         for event in [] if found else events_of(group, scope):
-            if len(event.members) > 1 and (event.name in flat.operators or event.name in events):
+            if len(event.members) > 1 and (
+                event.name in expansion.operators or event.name in events
+            ):
                 found.append(f"the name {event.name!r} is taken already")
             events[event.name] = event
         problems += [f"common cause {group.name!r}: {problem}" for problem in found]
     return events
 
 
-def figure_problems(plant: Plant) -> list[str]:
+def figure_problems(flat: FlatChart) -> list[str]:
     """Evaluate every figure that is not a plain number, once."""
-    context = Context(plant.parameters, np.asarray(plant.header.mission_time or 0.0))
+    context = Context(flat.parameters, np.asarray(flat.header.mission_time or 0.0))
     found = []
-    for name in plant.parameters:
+    for name in flat.parameters:
         try:
             context.parameter(name)
         except ModelError as error:
@@ -201,15 +205,15 @@ def figure_problems(plant: Plant) -> list[str]:
                 break
     if found:
         return found
-    for name in dict.fromkeys([*plant.operators, *plant.events]):
+    for name in dict.fromkeys([*flat.operators, *flat.events]):
         try:
-            if isinstance(source := plant.source_of(name), Source):
+            if isinstance(source := flat.source_of(name), Source):
                 evaluate(source, context)
         except ModelError as error:
             found += error.problems
-    for group in [] if found else plant.common_causes():
-        totals = list(map(plant.total_failure, group.members))
-        if odd := unequal_member(totals, plant.parameters):
+    for group in [] if found else flat.common_causes():
+        totals = list(map(flat.total_failure, group.members))
+        if odd := unequal_member(totals, flat.parameters):
             found.append(
                 f"common cause {group.name!r}: members {group.members[0]!r} and {odd!r}"
                 " have different failure data, and the model assumes that they are alike"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gomdd.chart.plant import Plant
+from gomdd.chart.flat import FlatChart
 from gomdd.chart.records import Parameters, validated
 from gomdd.chart.validation import figure_problems
 from gomdd.errors import ModelError, brief, nearest
@@ -26,32 +26,32 @@ def state_index(owner: str, states: "Iterable[int]", state: object) -> int:
 
 
 def varied(
-    plant: Plant,
+    flat: FlatChart,
     states: Mapping[str, int],
     probabilities: Mapping[str, Any],
     parameters: Mapping[str, Any],
-) -> Plant:
-    operators, known = dict(plant.operators), dict(plant.parameters)
+) -> FlatChart:
+    operators, known = dict(flat.operators), dict(flat.parameters)
     for name, quantity in validated(Parameters, {"parameters": parameters}).parameters.items():
         if name not in known:
             raise ModelError(f"unknown parameter {name!r}{nearest(name, known)}")
         known[name] = Parameter(quantity)
     for name, figures in probabilities.items():
-        if not plant.own_states(name) or name not in operators:
+        if not flat.own_states(name) or name not in operators:
             raise ModelError(f"{name!r} has no probabilities of its own to change")
         if name in states:
             raise ModelError(f"operator {name!r} is both forced and given probabilities")
-        operators[name] = _restated(operators[name], figures, plant.worst)
-        if name in plant.events and operators[name].own_states(plant.worst) != (
-            plant.operators[name].own_states(plant.worst)
+        operators[name] = _restated(operators[name], figures, flat.worst)
+        if name in flat.events and operators[name].own_states(flat.worst) != (
+            flat.operators[name].own_states(flat.worst)
         ):
             raise ModelError(
                 f"operator {name!r} is in a common-cause group, and must keep its states"
             )
-    free = dataclasses.replace(plant, operators=operators, parameters=known, forced={})
+    free = dataclasses.replace(flat, operators=operators, parameters=known, forced={})
     if (parameters or probabilities) and (problems := figure_problems(free)):
         raise ModelError(*problems)
-    forced = {name: state for name, state in plant.forced.items() if name not in probabilities}
+    forced = {name: state for name, state in flat.forced.items() if name not in probabilities}
     for name, state in states.items():
         own = free.own_states(name)
         forced[name] = own[state_index(f"operator {name!r}", own, state)]

@@ -1,7 +1,7 @@
 """From a chart or a structure function to one diagram for each level."""
 
-from gomdd.compiler.blueprint import Blueprint, Variables, Wiring
-from gomdd.compiler.charts import ChartBlueprint
-from gomdd.compiler.levels import Levels
+from gomdd.compiler.charts import LoweredChart
+from gomdd.compiler.levels import CompiledLevels
+from gomdd.compiler.lowered import LoweredModel, ModelCircuit, Variables
 
-__all__ = ["Blueprint", "ChartBlueprint", "Levels", "Variables", "Wiring"]
+__all__ = ["CompiledLevels", "LoweredChart", "LoweredModel", "ModelCircuit", "Variables"]

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from gomdd.chart import Plant
-from gomdd.compiler.blueprint import Shape, Variables, Wiring
+from gomdd.chart import FlatChart
+from gomdd.compiler.lowered import LevelCircuit, ModelCircuit, Variables
 from gomdd.errors import LimitError, ModelError
 from gomdd.mdd import Circuit, Watch
 from gomdd.quantities.weights import Weights
@@ -17,29 +17,29 @@ from operators import Cumulative, Levelwise, Operator, TooManyCases
 from operators.base import MAX_CASES
 
 
-class ChartBlueprint:
+class LoweredChart:
     """The part of a chart upstream of `output`, and of the signals and operators `also`."""
 
-    def __init__(self, plant: Plant, output: str, also: Sequence[str] = ()) -> None:
-        self.plant, self.output, self.worst = plant, output, plant.worst
-        self.operators = plant.upstream([output, *also])
+    def __init__(self, flat: FlatChart, output: str, also: Sequence[str] = ()) -> None:
+        self.flat, self.output, self.worst = flat, output, flat.worst
+        self.operators = flat.upstream([output, *also])
         states = {operator.id: operator.own_states(self.worst) for operator in self.operators}
-        self.events = plant.shared_events(states)
-        names = [name for name in plant.operators if states.get(name)]
-        for name in (*plant.forced, *(event.name for event in self.events)):
-            states[name] = plant.own_states(name)
+        self.events = flat.shared_events(states)
+        names = [name for name in flat.operators if states.get(name)]
+        for name in (*flat.forced, *(event.name for event in self.events)):
+            states[name] = flat.own_states(name)
         names += [event.name for event in self.events]
         self.variables = Variables(names, [states[name] for name in names], "operator")
 
     def weights(self) -> Weights:
-        plant, variables = self.plant, self.variables
-        sources = map(plant.source_of, variables.names)
+        flat, variables = self.flat, self.variables
+        sources = map(flat.source_of, variables.names)
         return Weights(
-            sources, variables.counts.tolist(), plant.parameters, plant.header.mission_time
+            sources, variables.counts.tolist(), flat.parameters, flat.header.mission_time
         )
 
     def label(self, name: str) -> str:
-        return self.plant.label(name)
+        return self.flat.label(name)
 
     def flow_order(self) -> list[str]:
         return self.placed([operator.id for operator in self.operators])
@@ -48,7 +48,7 @@ class ChartBlueprint:
         """A common-cause event that is not listed goes just before its first member."""
         listed, found = set(order), []
         for name in order:
-            self.plant.own_states(name)
+            self.flat.own_states(name)
             found += [event for event in self._causes.get(name, ()) if event not in listed]
             found += [name] if name in self.variables.index else []
         return list(dict.fromkeys(found))
@@ -58,11 +58,11 @@ class ChartBlueprint:
         causes = defaultdict(list)
         for event in self.events:
             for member in event.members:
-                if member not in self.plant.forced:
+                if member not in self.flat.forced:
                     causes[member].append(event.name)
         return dict(causes)
 
-    def shape(self, watch: Watch) -> Shape | None:
+    def level_circuit(self, watch: Watch) -> LevelCircuit | None:
         variables = self.variables
         kinds = set(map(type, self.operators))
         if not all(issubclass(kind, Levelwise) for kind in kinds) or any(
@@ -81,12 +81,12 @@ class ChartBlueprint:
             conditions = [signals[signal] for signal in inputs] if inputs else ()
             signals[name] = operator.at_level(circuit, conditions, sound.get(name, 1), 0)
         circuit.check(watch)
-        return Shape(circuit, signals[self.output], self._passing())
+        return LevelCircuit(circuit, signals[self.output], self._passing())
 
     def _passing(self) -> Any:
         # A state passes the levels from its own number on. A two-state operator's state 2 passes
         # none, and so does a common cause's.
-        operators: Any = self.plant.operators
+        operators: Any = self.flat.operators
         kinds: dict[tuple[int, ...], int] = {}
         kind_of = [
             kinds.setdefault(
@@ -100,7 +100,7 @@ class ChartBlueprint:
         by_kind = [[bisect_right(states, level) for states in kinds] for level in range(self.worst)]
         return np.array(by_kind, dtype=np.uint32).take(kind_of, axis=1)
 
-    def wiring(self, watch: Watch) -> Wiring:
+    def circuit(self, watch: Watch) -> ModelCircuit:
         circuit, variables = Circuit(self.worst), self.variables
         own = {}
         for variable, (name, states) in enumerate(
@@ -122,7 +122,7 @@ class ChartBlueprint:
             for output, signal in enumerate(operator.outputs()):
                 levels = _mapped(operator, circuit, inputs, own.get(operator.id, stateless), output)
                 signals[signal] = Cumulative(circuit, enumerate([*levels, circuit.true]))
-        return Wiring(circuit, signals[self.output], own, signals)
+        return ModelCircuit(circuit, signals[self.output], own, signals)
 
 
 def _mapped(

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from gomdd.chart.records import MAX_STATES
 from gomdd.chart.variation import state_index
 from gomdd.compiler.arithmetic import Arithmetic
-from gomdd.compiler.levels import Levels
+from gomdd.compiler.levels import CompiledLevels
 from gomdd.errors import LimitError, ModelError, brief
 from gomdd.mdd import Circuit, Nodes, Watch
 from gomdd.quantities.syntax import parse
@@ -23,7 +23,7 @@ MAX_TABLE_CELLS = 1 << 22
 
 
 @dataclass(frozen=True)
-class Bench:
+class FormInputs:
     """What a form is wired on. `own` and `counts` follow the components' order."""
 
     circuit: Circuit
@@ -43,7 +43,7 @@ class Bench:
 
 
 class Form(Protocol):
-    def wire(self, bench: Bench) -> list[int]: ...
+    def wire(self, inputs: FormInputs) -> list[int]: ...
 
     def data(self) -> dict[str, Any]:
         """Its field in a file."""
@@ -77,19 +77,21 @@ class TableForm:
         self.top = _checked_top(cells.max())
         self.cells: NDArray[np.int64] = cells.astype(np.int64)
 
-    def wire(self, bench: Bench) -> list[int]:
-        if self.cells.shape != tuple(bench.counts):
+    def wire(self, inputs: FormInputs) -> list[int]:
+        if self.cells.shape != tuple(inputs.counts):
             raise ModelError(
                 f"the table has the shape {self.cells.shape}, but the components'"
-                f" numbers of states are {tuple(bench.counts)}"
+                f" numbers of states are {tuple(inputs.counts)}"
             )
         levels = []
         for level in range(1, self.top + 1):
             conditions = (self.cells >= level).astype(np.int64)
-            for own, count in zip([*bench.own.values()][::-1], reversed(bench.counts), strict=True):
-                bench.circuit.check(bench.watch)
+            for own, count in zip(
+                [*inputs.own.values()][::-1], reversed(inputs.counts), strict=True
+            ):
+                inputs.circuit.check(inputs.watch)
                 rows, which = np.unique(conditions.reshape(-1, count), axis=0, return_inverse=True)
-                conditions = np.array([bench.branch(own, row) for row in rows.tolist()])[which]
+                conditions = np.array([inputs.branch(own, row) for row in rows.tolist()])[which]
             levels.append(conditions.item())
         return levels
 
@@ -101,11 +103,11 @@ class TableForm:
 class ExpressionForm:
     text: str
 
-    def wire(self, bench: Bench) -> list[int]:
-        arithmetic = Arithmetic(bench.circuit, bench.own, bench.watch)
+    def wire(self, inputs: FormInputs) -> list[int]:
+        arithmetic = Arithmetic(inputs.circuit, inputs.own, inputs.watch)
         term = arithmetic.term(parse(self.text))
         for value in term.values:
-            if (value < 0 or value % 1) and bench.can_happen(arithmetic.equals(term, value)):
+            if (value < 0 or value % 1) and inputs.can_happen(arithmetic.equals(term, value)):
                 raise ModelError(
                     f"the expression can be {value}, which is out of range:"
                     " system states are whole numbers from 0"
@@ -122,7 +124,7 @@ class VectorForm:
     field: str  # "cut_vectors" or "path_vectors"
     vectors: Mapping[int, Sequence[Sequence[int]]]
 
-    def wire(self, bench: Bench) -> list[int]:
+    def wire(self, inputs: FormInputs) -> list[int]:
         top = _checked_top(len(self.vectors))
         if sorted(self.vectors) != list(range(1, top + 1)):
             raise ModelError(
@@ -130,29 +132,31 @@ class VectorForm:
             )
         levels = []
         for level in range(1, top + 1):
-            covered = bench.circuit.any([self._covers(v, bench) for v in self.vectors[level]])
+            covered = inputs.circuit.any([self._covers(v, inputs) for v in self.vectors[level]])
             levels.append(covered ^ (self.field == "cut_vectors"))
-        return _nested(levels, bench, self.field)
+        return _nested(levels, inputs, self.field)
 
-    def _covers(self, vector: Sequence[int], bench: Bench) -> int:
-        if len(vector) != len(bench.counts):
-            raise ModelError(f"the vector {tuple(vector)} needs {len(bench.counts)} states")
+    def _covers(self, vector: Sequence[int], inputs: FormInputs) -> int:
+        if len(vector) != len(inputs.counts):
+            raise ModelError(f"the vector {tuple(vector)} needs {len(inputs.counts)} states")
         bounds = []
-        for (name, own), count, state in zip(bench.own.items(), bench.counts, vector, strict=True):
+        for (name, own), count, state in zip(
+            inputs.own.items(), inputs.counts, vector, strict=True
+        ):
             state_index(f"vector {tuple(vector)}: component {name!r}", range(count), state)
             bounds.append(
                 own.at_most(state) if self.field == "cut_vectors" else own.at_most(state - 1) ^ 1
             )
-        return bench.circuit.all(bounds)
+        return inputs.circuit.all(bounds)
 
     def data(self) -> dict[str, Any]:
         listed = {str(level): [list(v) for v in vectors] for level, vectors in self.vectors.items()}
         return {self.field: listed}
 
 
-def _nested(levels: list[int], bench: Bench, field: str) -> list[int]:
+def _nested(levels: list[int], inputs: FormInputs, field: str) -> list[int]:
     for level, (lower, higher) in enumerate(itertools.pairwise(levels), 1):
-        if bench.can_happen(bench.circuit.all((higher, lower ^ 1))):
+        if inputs.can_happen(inputs.circuit.all((higher, lower ^ 1))):
             raise ModelError(
                 f"by {field}, some states meet level {level + 1} but not level {level}"
             )
@@ -167,22 +171,22 @@ class DiagramForm:
     roots: Sequence[int]
     trusted: bool = False
 
-    def wire(self, bench: Bench) -> list[int]:
-        owns, made = list(bench.own.values()), [Circuit.false, Circuit.true]
+    def wire(self, inputs: FormInputs) -> list[int]:
+        owns, made = list(inputs.own.values()), [Circuit.false, Circuit.true]
         for node in self.nodes:
             if not (
                 node
                 and 0 <= node[0] < len(owns)
-                and len(node) == 1 + bench.counts[node[0]]
+                and len(node) == 1 + inputs.counts[node[0]]
                 and all(0 <= child < len(made) for child in node[1:])
             ):
                 raise ModelError(f"node {len(made)} of the diagram is not valid: {brief(node)}")
-            made.append(bench.branch(owns[node[0]], [made[child] for child in node[1:]]))
+            made.append(inputs.branch(owns[node[0]], [made[child] for child in node[1:]]))
         if not self.roots or not all(0 <= root < len(made) for root in self.roots):
             raise ModelError(f"the roots of the diagram are not valid: {brief(self.roots)}")
         _checked_top(len(self.roots))
         levels = [made[root] for root in self.roots]
-        return levels if self.trusted else _nested(levels, bench, "the diagram")
+        return levels if self.trusted else _nested(levels, inputs, "the diagram")
 
     def data(self) -> dict[str, Any]:
         return {"diagram": {"roots": list(self.roots), "nodes": [list(n) for n in self.nodes]}}
@@ -191,7 +195,7 @@ class DiagramForm:
 class CompiledForm:
     """The diagrams of a compiled chart, written out only if they are asked for."""
 
-    def __init__(self, levels: Levels) -> None:
+    def __init__(self, levels: CompiledLevels) -> None:
         self.levels = levels
 
     @cached_property
@@ -218,8 +222,8 @@ class CompiledForm:
                 roots.append(number[nodes.root])
         return DiagramForm(list(numbers), roots, trusted=True)
 
-    def wire(self, bench: Bench) -> list[int]:
-        return self.written.wire(bench)
+    def wire(self, inputs: FormInputs) -> list[int]:
+        return self.written.wire(inputs)
 
     def data(self) -> dict[str, Any]:
         return self.written.data()

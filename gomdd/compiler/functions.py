@@ -6,8 +6,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from gomdd.compiler.blueprint import Variables, Wiring
-from gomdd.compiler.forms import Bench, Form
+from gomdd.compiler.forms import Form, FormInputs
+from gomdd.compiler.lowered import ModelCircuit, Variables
 from gomdd.errors import ModelError
 from gomdd.mdd import Circuit, Limits, Watch
 from gomdd.quantities.weights import Weights
@@ -48,7 +48,7 @@ class Component(Record):
         return [f"component {self.id!r}: {problem}" for problem in found]
 
 
-class FunctionBlueprint:
+class LoweredFunction:
     """Higher is better here, so state s of m has the index m - 1 - s, and value = N - phi."""
 
     def __init__(
@@ -65,23 +65,23 @@ class FunctionBlueprint:
         ]
         self.variables = Variables([part.id for part in components], states, "component")
         self._worst = worst
-        self._wiring: Wiring | None = None
+        self._circuit: ModelCircuit | None = None
         if worst is None:
             with limits.watch("reading the structure function") as watch:
-                self.wiring(watch)
+                self.circuit(watch)
 
     @property
     def worst(self) -> int:
         assert self._worst is not None
         return self._worst
 
-    def shape(self, watch: Watch) -> None:
+    def level_circuit(self, watch: Watch) -> None:
         return None
 
-    def wiring(self, watch: Watch) -> Wiring:
-        if self._wiring is not None:
-            wiring, self._wiring = self._wiring, None  # callers add gates, so each gets its own
-            return wiring
+    def circuit(self, watch: Watch) -> ModelCircuit:
+        if self._circuit is not None:
+            wired, self._circuit = self._circuit, None  # callers add gates, so each gets its own
+            return wired
         circuit, variables = Circuit(0), self.variables
         own = {}
         for variable, (name, states) in enumerate(
@@ -95,15 +95,15 @@ class FunctionBlueprint:
             return diagram.root != 0
 
         counts = [part.count for part in self.components]
-        reached = self.form.wire(Bench(circuit, own, counts, watch, can_happen))
+        reached = self.form.wire(FormInputs(circuit, own, counts, watch, can_happen))
         is_first = self._worst is None
         if is_first:
             self._worst = len(reached) + 1
         # Forcing a component can put the highest states out of reach.
         reached += [circuit.false] * (self.worst - 1 - len(reached))
-        wiring = Wiring(circuit, Cumulative(circuit, enumerate([*reached[::-1], 1], 1)), own)
-        self._wiring = wiring if is_first else None
-        return wiring
+        wired = ModelCircuit(circuit, Cumulative(circuit, enumerate([*reached[::-1], 1], 1)), own)
+        self._circuit = wired if is_first else None
+        return wired
 
     def weights(self) -> Weights:
         sources = []

@@ -7,8 +7,8 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from gomdd.chart.document import collector_paused
-from gomdd.compiler.blueprint import Blueprint, Shape
+from gomdd.chart.plain_data import collector_paused
+from gomdd.compiler.lowered import LevelCircuit, LoweredModel
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import Diagram, Floats, Limits, Watch, Workspace, probability
 
@@ -17,46 +17,46 @@ Order: TypeAlias = str | Iterable[str | int]
 ADVICE = "try another variable order, or analyse an inner signal"
 
 
-def _positions(blueprint: Blueprint, order: Order) -> list[int] | None:
+def _positions(lowered: LoweredModel, order: Order) -> list[int] | None:
     if isinstance(order, str) or not isinstance(order, Iterable):
         if order not in ("auto", "flow"):
             raise ModelError(f'order must be "auto", "flow" or a list of ids, not {brief(order)}')
         if order == "auto":
             return None
-        names = blueprint.flow_order()
+        names = lowered.flow_order()
     else:
         listed = [str(name) for name in order]
         if repeated := [name for name, count in Counter(listed).items() if count > 1]:
             raise ModelError(f"order lists {repeated[0]!r} twice")
-        names = blueprint.placed(listed)
-    index = blueprint.variables.index
+        names = lowered.placed(listed)
+    index = lowered.variables.index
     if missing := index.keys() - names:
         raise ModelError(f"order leaves out {brief([name for name in index if name in missing])}")
     return [index[name] for name in names]
 
 
-class Levels:
-    def __init__(self, blueprint: Blueprint, order: Order, limits: Limits) -> None:
-        self.blueprint, self.limits = blueprint, limits
-        self.variables, self.worst = blueprint.variables, blueprint.worst
-        self._asked_order = _positions(blueprint, order)
+class CompiledLevels:
+    def __init__(self, lowered: LoweredModel, order: Order, limits: Limits) -> None:
+        self.lowered, self.limits = lowered, limits
+        self.variables, self.worst = lowered.variables, lowered.worst
+        self._asked_order = _positions(lowered, order)
         self._shape: Diagram | None = None
         self._diagrams: dict[int, Diagram] = {}
         self._exact: dict[int, Diagram] = {}
         self._unordered: dict[int, list[int]] = {}
         with limits.watch("building the diagrams", ADVICE) as watch, collector_paused():
-            if shape := blueprint.shape(watch):
+            if shape := lowered.level_circuit(watch):
                 self._build_shape(shape, watch)
             else:
-                wiring = blueprint.wiring(watch)
-                roots = [wiring.output.at_most(level) for level in range(self.worst)]
+                wired = lowered.circuit(watch)
+                roots = [wired.output.at_most(level) for level in range(self.worst)]
                 distinct = list(dict.fromkeys(roots))
-                diagrams, self.order, self.statistics = wiring.circuit.build(
+                diagrams, self.order, self.statistics = wired.circuit.build(
                     distinct, self.variables.counts.tolist(), self._asked_order, watch
                 )
                 self._diagrams = {i: diagrams[distinct.index(root)] for i, root in enumerate(roots)}
 
-    def _build_shape(self, shape: Shape, watch: Watch) -> None:
+    def _build_shape(self, shape: LevelCircuit, watch: Watch) -> None:
         two_states = [2] * len(self.variables)
         (self._shape,), self.order, self.statistics = shape.circuit.build(
             [shape.root], two_states, self._asked_order, watch
@@ -111,19 +111,21 @@ class Levels:
     def workspace(self, watch: Watch) -> Workspace:
         return Workspace(self.variables.counts.tolist(), self.order, watch)
 
-    def recompiled(self, blueprint: Blueprint) -> "Levels":
+    def recompiled(self, lowered: LoweredModel) -> "CompiledLevels":
         """For a changed model. The diagrams are kept if only its figures or numbering differ."""
-        if blueprint.variables.names == self.variables.names and (
-            blueprint.variables.states == self.variables.states
+        if lowered.variables.names == self.variables.names and (
+            lowered.variables.states == self.variables.states
         ):
-            return self.restated(blueprint)
+            return self.restated(lowered)
         if self._asked_order is None:
-            return Levels(blueprint, "auto", self.limits)
-        return Levels(blueprint, [self.variables.names[v] for v in self._asked_order], self.limits)
+            return CompiledLevels(lowered, "auto", self.limits)
+        return CompiledLevels(
+            lowered, [self.variables.names[v] for v in self._asked_order], self.limits
+        )
 
-    def restated(self, blueprint: Blueprint) -> Self:
+    def restated(self, lowered: LoweredModel) -> Self:
         other = copy.copy(self)
-        other.blueprint, other.variables = blueprint, blueprint.variables
+        other.lowered, other.variables = lowered, lowered.variables
         return other
 
     def __getstate__(self) -> dict[str, Any]:

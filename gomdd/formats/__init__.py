@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 from gomdd.analysis.numbering import Numbering, one_or_many
 from gomdd.chart import Chart
-from gomdd.chart.document import collector_paused
+from gomdd.chart.plain_data import collector_paused
 from gomdd.errors import ModelError, brief, naming
-from gomdd.formats import chart_table, documents, files, function_table, sheets
+from gomdd.formats import chart_table, files, function_table, sheets, toml_json
 from gomdd.formats.files import PathLike
 from gomdd.systems.function import StructureFunction
 
@@ -66,7 +66,7 @@ def load(
         elif suffixes[0] in _TABLES:
             model = _read_table(contents[0], paths[0], states, encoding, sheet)
         else:
-            data = documents.parse(files.decode(contents[0], paths[0], encoding), suffixes[0])
+            data = toml_json.parse(files.decode(contents[0], paths[0], encoding), suffixes[0])
             is_function = "kind" in data or ("components" in data and "operators" not in data)
             model = StructureFunction.from_dict(data) if is_function else Chart.from_dict(data)
         if isinstance(model, Chart):
@@ -135,7 +135,7 @@ def save(
             if suffix in _TABLES:
                 data = _table_bytes(model, target)
             else:
-                data = files.encode(documents.dump(model.to_dict(), suffix))
+                data = files.encode(toml_json.dump(model.to_dict(), suffix))
     files.write_bytes(target, data)
 
 
@@ -144,10 +144,10 @@ def _fault_tree(model: Loadable, output: str | int | None, level: int | str | No
 
     if not isinstance(model, Chart):
         raise ModelError("Open-PSA XML holds the fault tree of a chart, not a structure function")
-    plant = model._plant()
-    outputs = plant.outputs if output is None else (str(output),)
+    flat = model._flat()
+    outputs = flat.outputs if output is None else (str(output),)
     return writer.write(
-        plant, outputs, Numbering(plant.worst, names=plant.header.value_names).level(level)
+        flat, outputs, Numbering(flat.worst, names=flat.header.value_names).level(level)
     )
 
 

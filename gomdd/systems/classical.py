@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from gomdd.chart import Chart
-from gomdd.compiler import ChartBlueprint
+from gomdd.compiler import LoweredChart
 from gomdd.errors import LimitError, ModelError
-from gomdd.systems.compiling import chosen_output, plant_of
+from gomdd.systems.compiling import chosen_output, flat_chart_of
 from operators import basic
 
 MAX_RULE_CALLS = 10_000_000
@@ -28,20 +28,20 @@ _BASIC_TYPES = (
 
 def _prepare(
     chart: Chart, output: str | int | None, time: float | None
-) -> tuple[ChartBlueprint, dict[str, dict[int, float]]]:
-    plant = plant_of(chart)
-    blueprint = ChartBlueprint(plant, plant.signal(chosen_output(plant, output)))
-    variables, weights = blueprint.variables, iter(blueprint.weights().column(time).tolist())
+) -> tuple[LoweredChart, dict[str, dict[int, float]]]:
+    flat = flat_chart_of(chart)
+    lowered = LoweredChart(flat, flat.signal(chosen_output(flat, output)))
+    variables, weights = lowered.variables, iter(lowered.weights().column(time).tolist())
     states = zip(variables.names, variables.states, strict=True)
-    return blueprint, {name: dict(zip(own, weights, strict=False)) for name, own in states}
+    return lowered, {name: dict(zip(own, weights, strict=False)) for name, own in states}
 
 
 def state_combination(
     chart: Chart, output: str | int | None = None, *, time: float | None = None
 ) -> dict[int, float]:
     """The probability of each value, from the plain rules on every combination of own states."""
-    blueprint, chances = _prepare(chart, output, time)
-    operators, worst = blueprint.operators, blueprint.worst
+    lowered, chances = _prepare(chart, output, time)
+    operators, worst = lowered.operators, lowered.worst
     if math.prod(map(len, chances.values())) * len(operators) > MAX_RULE_CALLS:
         raise LimitError(
             f"state combination would apply more than {MAX_RULE_CALLS:,} rules; use gomdd.compile"
@@ -49,7 +49,7 @@ def state_combination(
     terms = defaultdict(list)
     for combination in itertools.product(*(own.items() for own in chances.values())):
         states = {name: state for name, (state, _) in zip(chances, combination, strict=True)}
-        for event in blueprint.events:
+        for event in lowered.events:
             if states[event.name] == 2:
                 states |= {
                     member: max(chances[member]) for member in event.members if member in chances
@@ -61,7 +61,7 @@ def state_combination(
             )
             values = result if isinstance(result, tuple) else (result,)
             signals.update(zip(operator.outputs(), values, strict=True))
-        terms[signals[blueprint.output]].append(math.prod(chance for _, chance in combination))
+        terms[signals[lowered.output]].append(math.prod(chance for _, chance in combination))
     return {value: math.fsum(terms[value]) for value in range(0 if 0 in terms else 1, worst + 1)}
 
 
@@ -73,15 +73,15 @@ def probability_formulas(
     The correction is equation 2 of Ren et al., except that each shared signal is conditioned on
     those before it in the flow: the equation takes them as independent, which they need not be.
     """
-    blueprint, chances = _prepare(chart, output, time)
-    operators, worst = blueprint.operators, blueprint.worst
+    lowered, chances = _prepare(chart, output, time)
+    operators, worst = lowered.operators, lowered.worst
     for operator in operators:
         if type(operator) not in _BASIC_TYPES or 0 in chances.get(operator.id, ()):
             raise ModelError(
                 f"operator {operator.id!r}: the probability formulas cover only types 1, 2, 5, 6,"
                 " 10 and 11, without premature states"
             )
-    if blueprint.events:
+    if lowered.events:
         raise ModelError("the probability formulas do not cover common causes")
     readers = Counter(signal for operator in operators for signal in operator.inputs)
     shared = {signal for signal, count in readers.items() if count > 1}
@@ -91,7 +91,7 @@ def probability_formulas(
             f"the correction for {len(shared)} shared signals needs more than"
             f" {MAX_FORMULA_TERMS:,} terms; use gomdd.compile"
         )
-    levels = [_level(blueprint, chances, shared, level) for level in range(1, worst)]
+    levels = [_level(lowered, chances, shared, level) for level in range(1, worst)]
     met, missed = zip((0.0, 1.0), *levels, (1.0, 0.0), strict=True)
     return {
         v: met[v] - met[v - 1] if met[v] <= missed[v - 1] else missed[v - 1] - missed[v]
@@ -100,13 +100,13 @@ def probability_formulas(
 
 
 def _level(
-    blueprint: ChartBlueprint, chances: dict[str, dict[int, float]], shared: set[str], level: int
+    lowered: LoweredChart, chances: dict[str, dict[int, float]], shared: set[str], level: int
 ) -> tuple[float, float]:
     """P(met) and P(missed). Each array has an entry for each way that the shared signals can go."""
     ways = np.arange(1 << len(shared))
     weight, conditioned = np.ones(len(ways)), 0
     signals: dict[str, tuple[Any, Any]] = {}
-    operators: Sequence[Any] = blueprint.operators
+    operators: Sequence[Any] = lowered.operators
     for operator in operators:
         parts = [signals[s] if s in shared else signals.pop(s) for s in operator.inputs]
         if own := chances.get(operator.id):
@@ -124,7 +124,7 @@ def _level(
             weight, conditioned = weight * np.where(is_met, met, missed), conditioned + 1
             met, missed = is_met, 1 - is_met
         signals[operator.id] = (met, missed)
-    met, missed = signals[blueprint.output]
+    met, missed = signals[lowered.output]
     return float(np.sum(weight * met)), float(np.sum(weight * missed))
 
 

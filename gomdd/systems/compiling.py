@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from gomdd.analysis.numbering import one_or_many
 from gomdd.analysis.probability import JointDistribution, check_joint_size, over_times, plain
-from gomdd.chart import Chart, Plant
-from gomdd.chart.document import collector_paused
-from gomdd.compiler import ChartBlueprint, Levels
+from gomdd.chart import Chart, FlatChart
+from gomdd.chart.plain_data import collector_paused
+from gomdd.compiler import CompiledLevels, LoweredChart
 from gomdd.compiler.levels import ADVICE, Order
 from gomdd.errors import ModelError, brief, naming
 from gomdd.mdd import Floats, Limits, probability
@@ -19,20 +19,20 @@ from gomdd.systems.function import StructureFunction
 from gomdd.systems.system import System
 
 
-def plant_of(chart: Chart) -> Plant:
+def flat_chart_of(chart: Chart) -> FlatChart:
     if not isinstance(chart, Chart):
         raise ModelError(f"expected a Chart, such as gomdd.load gives, not {brief(chart)}")
-    return chart._plant()
+    return chart._flat()
 
 
-def chosen_output(plant: Plant, output: str | int | None) -> str:
+def chosen_output(flat: FlatChart, output: str | int | None) -> str:
     if output is not None:
         return str(output)
-    if len(plant.outputs) > 1:
+    if len(flat.outputs) > 1:
         raise ModelError(
-            f"the chart has the outputs {brief(plant.outputs)}; choose one with output="
+            f"the chart has the outputs {brief(flat.outputs)}; choose one with output="
         )
-    return plant.outputs[0]
+    return flat.outputs[0]
 
 
 @overload
@@ -76,14 +76,14 @@ def compile(
     if isinstance(model, StructureFunction):
         if output is not None:
             raise ModelError("a structure function has no signals to choose from")
-        function = StructureFunction(model.name, model._blueprint, "auto", limits)
-        function._levels = Levels(model._blueprint, order, limits)
+        function = StructureFunction(model.name, model._lowered, "auto", limits)
+        function._levels = CompiledLevels(model._lowered, order, limits)
         return function
-    plant = plant_of(model)
+    flat = flat_chart_of(model)
     with naming(model._source), collector_paused():
-        name = chosen_output(plant, output)
-        blueprint = ChartBlueprint(plant, plant.signal(name))
-        return System(blueprint, Levels(blueprint, order, limits), name)
+        name = chosen_output(flat, output)
+        lowered = LoweredChart(flat, flat.signal(name))
+        return System(lowered, CompiledLevels(lowered, order, limits), name)
 
 
 def compile_each(
@@ -114,19 +114,19 @@ def joint(
     time_limit: float | None = None,
 ) -> JointDistribution:
     """The joint distribution of several signals, by default the chart's outputs."""
-    plant = plant_of(chart)
-    names = [str(name) for name in one_or_many(plant.outputs if signals is None else signals)]
+    flat = flat_chart_of(chart)
+    names = [str(name) for name in one_or_many(flat.outputs if signals is None else signals)]
     if not names:
         raise ModelError("joint needs at least one signal")
-    resolved = [plant.signal(name) for name in names]
-    blueprint = ChartBlueprint(plant, resolved[0], resolved[1:])
-    weights, counts = blueprint.weights(), blueprint.variables.counts.tolist()
+    resolved = [flat.signal(name) for name in names]
+    lowered = LoweredChart(flat, resolved[0], resolved[1:])
+    weights, counts = lowered.weights(), lowered.variables.counts.tolist()
     with Limits.of(memory_limit, time_limit).watch("building the diagrams", ADVICE) as watch:
-        wiring = blueprint.wiring(watch)
-        circuit = wiring.circuit
+        wired = lowered.circuit(watch)
+        circuit = wired.circuit
         cases: dict[tuple[int, ...], int] = {(): circuit.true}
         # One signal at a time, so that combinations that cannot occur are never extended.
-        for signal in (wiring.signals[name] for name in resolved):
+        for signal in (wired.signals[name] for name in resolved):
             check_joint_size(len(cases) * len(signal.values))
             cases = {
                 (*values, value): circuit.all((condition, signal.equals(value)))

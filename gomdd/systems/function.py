@@ -12,8 +12,8 @@ from gomdd.analysis.diagnosis import Diagnosis
 from gomdd.analysis.diagrams import MDD
 from gomdd.analysis.numbering import Numbering, one_or_many
 from gomdd.chart.records import FORMAT, check_format, plain, validated
-from gomdd.compiler import Levels, forms
-from gomdd.compiler.functions import Component, FunctionBlueprint
+from gomdd.compiler import CompiledLevels, forms
+from gomdd.compiler.functions import Component, LoweredFunction
 from gomdd.compiler.levels import Order
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import Limits
@@ -95,14 +95,12 @@ class StructureFunction(Model, Pictured):
     (1, 0.5, [(0, 2), (1, 1)])
     """
 
-    _blueprint: FunctionBlueprint
+    _lowered: LoweredFunction
 
-    def __init__(
-        self, name: str, blueprint: FunctionBlueprint, order: Order, limits: Limits
-    ) -> None:
-        self.name, self.states = name, blueprint.worst
-        self._blueprint, self._order, self._limits = blueprint, order, limits
-        self._numbering = Numbering(blueprint.worst, higher_is_better=True)
+    def __init__(self, name: str, lowered: LoweredFunction, order: Order, limits: Limits) -> None:
+        self.name, self.states = name, lowered.worst
+        self._lowered, self._order, self._limits = lowered, order, limits
+        self._numbering = Numbering(lowered.worst, higher_is_better=True)
         self._files: dict[str, str] = {}  # each file that it was read from, with its SHA-256
 
     @classmethod
@@ -150,15 +148,15 @@ class StructureFunction(Model, Pictured):
         weights = np.split(system._weights.column(time), variables.rows[1:-1])
         components = [
             Component(
-                id=name, label=levels.blueprint.label(name), probabilities=chances[::-1].tolist()
+                id=name, label=levels.lowered.label(name), probabilities=chances[::-1].tolist()
             )
             for name, chances in zip(variables.names, weights, strict=False)
         ]
-        blueprint = FunctionBlueprint(
+        lowered = LoweredFunction(
             components, forms.CompiledForm(levels), levels.limits, levels.worst
         )
-        function = cls(system.name, blueprint, system.order, levels.limits)
-        function._levels = levels.restated(blueprint)
+        function = cls(system.name, lowered, system.order, levels.limits)
+        function._levels = levels.restated(lowered)
         return function
 
     @classmethod
@@ -167,19 +165,17 @@ class StructureFunction(Model, Pictured):
         if isinstance(data, Mapping):
             check_format(data.get("format", FORMAT))
         file, limits = validated(FunctionFile, data), Limits.of()
-        blueprint = FunctionBlueprint(_components(file.components), file.form(), limits)
+        lowered = LoweredFunction(_components(file.components), file.form(), limits)
         # A table is written in the order in which its author thinks of the components.
-        return cls(file.name, blueprint, "auto" if file.table is None else "flow", limits)
+        return cls(file.name, lowered, "auto" if file.table is None else "flow", limits)
 
     def to_dict(self) -> dict[str, Any]:
         head = {"format": FORMAT, "kind": "structure_function", "name": self.name}
-        return (
-            head | self._blueprint.form.data() | {"components": plain(self._blueprint.components)}
-        )
+        return head | self._lowered.form.data() | {"components": plain(self._lowered.components)}
 
     def __call__(self, vector: Sequence[int] | Mapping[str, int]) -> int:
         """The system state for a state of each component."""
-        variables = self._blueprint.variables
+        variables = self._lowered.variables
         if isinstance(vector, Mapping):
             by_position = {variables.find(name): state for name, state in vector.items()}
             vector = [by_position[at] for at in sorted(by_position)]
@@ -218,7 +214,7 @@ class StructureFunction(Model, Pictured):
 
         Each may be a list of possibilities. With no evidence, the system is in state 0.
         """
-        return self._diagnose(self._blueprint, value, {}, by_id(states, "states"), None)
+        return self._diagnose(self._lowered, value, {}, by_id(states, "states"), None)
 
     def what_if(
         self,
@@ -227,21 +223,21 @@ class StructureFunction(Model, Pictured):
         probabilities: Mapping[Any, Sequence[float]] | None = None,
     ) -> "StructureFunction":
         """A new function with components forced to `states`, or given other `probabilities`."""
-        old = self._blueprint
+        old = self._lowered
         entries = [vars(part) | {"states": part.count} for part in old.components]
         for name, chances in by_id(probabilities, "probabilities").items():
             entries[old.variables.find(name)] |= {"probabilities": chances, "forced": None}
         for name, state in by_id(states, "states").items():
             entries[old.variables.find(name)] |= {"forced": state}
-        blueprint = FunctionBlueprint(_components(entries), old.form, self._limits, old.worst)
-        function = StructureFunction(self.name, blueprint, self._order, self._limits)
-        function._levels = self._levels.recompiled(blueprint)
+        lowered = LoweredFunction(_components(entries), old.form, self._limits, old.worst)
+        function = StructureFunction(self.name, lowered, self._order, self._limits)
+        function._levels = self._levels.recompiled(lowered)
         return function
 
     def __repr__(self) -> str:
-        count = len(self._blueprint.variables)
+        count = len(self._lowered.variables)
         return f"<StructureFunction {self.name!r}: {count} components, {self.states} states>"
 
     @cached_property
-    def _levels(self) -> Levels:  # type: ignore[override]
-        return Levels(self._blueprint, self._order, self._limits)
+    def _levels(self) -> CompiledLevels:  # type: ignore[override]
+        return CompiledLevels(self._lowered, self._order, self._limits)

@@ -19,7 +19,7 @@ from gomdd.analysis.steps import (
     state_importance,
 )
 from gomdd.analysis.vectors import MinimalVectors, require_monotone
-from gomdd.compiler import Blueprint, Levels
+from gomdd.compiler import CompiledLevels, LoweredModel
 from gomdd.compiler.levels import ADVICE
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import Statistics
@@ -38,8 +38,8 @@ class Model:
     """
 
     name: str
-    _blueprint: Blueprint
-    _levels: Levels
+    _lowered: LoweredModel
+    _levels: CompiledLevels
     _numbering: Numbering
 
     @property
@@ -49,13 +49,13 @@ class Model:
     @property
     def components(self) -> dict[str, tuple[int, ...]]:
         """The states of each component, operator and common-cause event, in declaration order."""
-        variables = self._blueprint.variables
+        variables = self._lowered.variables
         return {n: tuple(sorted(s)) for n, s in zip(variables.names, variables.states, strict=True)}
 
     @property
     def order(self) -> tuple[str, ...]:
         """The variable order in use, from the top of the diagrams down."""
-        return tuple(self._blueprint.variables.names[variable] for variable in self._levels.order)
+        return tuple(self._lowered.variables.names[variable] for variable in self._levels.order)
 
     @property
     def statistics(self) -> Statistics:
@@ -122,7 +122,7 @@ class Model:
         With `change=(j, h)` it is the direct derivative: the system goes from j to h. Otherwise
         it is the integrated one: the system crosses `level` the same way as the component moves.
         """
-        variables, numbering = self._blueprint.variables, self._numbering
+        variables, numbering = self._lowered.variables, self._numbering
         variable = variables.find(component)
         states = (variables.state_index(variable, start), variables.state_index(variable, end))
         if start == end:
@@ -154,7 +154,7 @@ class Model:
 
         Each component needs a diagram of its own, so on a large model name those of interest.
         """
-        inner, variables = self._numbering.level(level), self._blueprint.variables
+        inner, variables = self._numbering.level(level), self._lowered.variables
         if components is None:
             wanted = [at for at, states in enumerate(variables.states) if len(states) > 1]
         else:
@@ -195,7 +195,7 @@ class Model:
 
     @cached_property
     def _weights(self) -> Weights:
-        return self._blueprint.weights()
+        return self._lowered.weights()
 
     @cached_property
     def _families(self) -> dict[tuple[int, bool], MinimalFamily]:
@@ -233,15 +233,15 @@ class Model:
 
     def _diagnose(
         self,
-        blueprint: Blueprint,
+        lowered: LoweredModel,
         output: Observed | None,
         signals: Mapping[str, Observed],
         states: Mapping[str, Observed],
         time: float | None,
     ) -> Diagnosis:
         """`blueprint` reaches everything that the evidence is about."""
-        variables, worst = blueprint.variables, self._numbering.worst
-        weights = blueprint.weights().column(time)
+        variables, worst = lowered.variables, self._numbering.worst
+        weights = lowered.weights().column(time)
         values = None if output is None else self._numbering.values(output)
         only_output = not signals and not states
         if values is None and only_output:
@@ -249,26 +249,24 @@ class Model:
         with self._levels.limits.watch("diagnosing", ADVICE) as watch:
             if only_output and values and values == set(range(max(min(values), 2), worst + 1)):
                 evidence = self._levels.diagram(min(values) - 1).complement()
-                return diagnose(evidence, variables, weights, blueprint.label, watch)
-            wiring = blueprint.wiring(watch)
-            facts: list[tuple[Cumulative, Any]] = (
-                [] if values is None else [(wiring.output, values)]
-            )
+                return diagnose(evidence, variables, weights, lowered.label, watch)
+            wired = lowered.circuit(watch)
+            facts: list[tuple[Cumulative, Any]] = [] if values is None else [(wired.output, values)]
             facts += [
-                (wiring.signals[name], self._numbering.values(v)) for name, v in signals.items()
+                (wired.signals[name], self._numbering.values(v)) for name, v in signals.items()
             ]
             for name, observed in states.items():
                 at = variables.find(name)
                 indices = [variables.state_index(at, state) for state in one_or_many(observed)]
                 facts.append(
-                    (wiring.own[variables.names[at]], [variables.states[at][i] for i in indices])
+                    (wired.own[variables.names[at]], [variables.states[at][i] for i in indices])
                 )
-            circuit = wiring.circuit
+            circuit = wired.circuit
             root = circuit.all(
                 [circuit.any([x.equals(v) for v in sorted(seen)]) for x, seen in facts]
             )
             (evidence,) = circuit.build([root], variables.counts.tolist(), None, watch)[0]
-            return diagnose(evidence, variables, weights, blueprint.label, watch)
+            return diagnose(evidence, variables, weights, lowered.label, watch)
 
 
 def _column(model: Model, time: float | None) -> Any:

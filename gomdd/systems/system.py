@@ -13,7 +13,7 @@ from gomdd.analysis.numbering import Numbering, whole_number
 from gomdd.analysis.sets import MinimalSets
 from gomdd.analysis.uncertainty import Sweep, Uncertainty, sweep, uncertainty
 from gomdd.chart.variation import varied
-from gomdd.compiler import ChartBlueprint, Levels
+from gomdd.compiler import CompiledLevels, LoweredChart
 from gomdd.errors import ModelError
 from gomdd.quantities.weights import checked_times
 from gomdd.systems.model import Level, Model, Observed, by_id
@@ -24,13 +24,13 @@ MIN_SAMPLES = 10
 class System(Model):
     """One signal of a chart, as `gomdd.compile` gives it. Later edits do not reach it."""
 
-    _blueprint: ChartBlueprint
+    _lowered: LoweredChart
 
-    def __init__(self, blueprint: ChartBlueprint, levels: Levels, output: str) -> None:
-        header = blueprint.plant.header
+    def __init__(self, lowered: LoweredChart, levels: CompiledLevels, output: str) -> None:
+        header = lowered.flat.header
         self.name, self.output, self.states = header.name, output, header.states
         self.mission_time = header.mission_time
-        self._blueprint, self._levels = blueprint, levels
+        self._lowered, self._levels = lowered, levels
         self._numbering = Numbering(header.states, names=header.value_names)
 
     def cumulative(self, level: Level = None, *, time: ArrayLike | None = None) -> Any:
@@ -69,18 +69,16 @@ class System(Model):
         The evidence is the output's `value`, the values of any `signals` and the own `states`
         of any operators. Each may be a list of possibilities. With none, the output has failed.
         """
-        plant, own = self._blueprint.plant, by_id(states, "states")
-        seen = {plant.signal(name): values for name, values in by_id(signals, "signals").items()}
+        flat, own = self._lowered.flat, by_id(states, "states")
+        seen = {flat.signal(name): values for name, values in by_id(signals, "signals").items()}
         if len(seen) < len(signals or ()):
             raise ModelError("signals names the same signal twice")
         reach = list(seen)
         for name in own:
-            plant.own_states(name)
-            reach += plant.events[name].members if name in plant.events else [name]
-        blueprint = (
-            ChartBlueprint(plant, self._blueprint.output, reach) if reach else self._blueprint
-        )
-        return self._diagnose(blueprint, value, seen, own, time)
+            flat.own_states(name)
+            reach += flat.events[name].members if name in flat.events else [name]
+        lowered = LoweredChart(flat, self._lowered.output, reach) if reach else self._lowered
+        return self._diagnose(lowered, value, seen, own, time)
 
     def what_if(
         self,
@@ -94,14 +92,14 @@ class System(Model):
         An entry of `probabilities` is a probability of failure or a whole distribution. New
         figures reuse the diagrams. A forced operator becomes a constant, as a house event is.
         """
-        plant = varied(
-            self._blueprint.plant,
+        flat = varied(
+            self._lowered.flat,
             by_id(states, "states"),
             by_id(probabilities, "probabilities"),
             by_id(parameters, "parameters"),
         )
-        blueprint = ChartBlueprint(plant, self._blueprint.output)
-        return System(blueprint, self._levels.recompiled(blueprint), self.output)
+        lowered = LoweredChart(flat, self._lowered.output)
+        return System(lowered, self._levels.recompiled(lowered), self.output)
 
     def mean_failure(
         self, level: Level = None, start: float = 0, end: float | None = None

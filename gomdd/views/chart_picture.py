@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from gomdd.analysis.tables import printable
-from gomdd.chart import Plant
+from gomdd.chart import FlatChart
 from gomdd.quantities.context import outer_scope
 from operators import Operator
 
@@ -42,22 +42,22 @@ def new_graph(heading: str, legend: str, **attributes: str) -> Any:
     )
 
 
-def upstream_part(plant: Plant, signals: Sequence[str], depth: int | None) -> list[str]:
+def upstream_part(flat: FlatChart, signals: Sequence[str], depth: int | None) -> list[str]:
     """The ids of the operators within `depth` steps of the signals, nearest first."""
-    steps = {plant.producers[plant.signal(name)]: 0 for name in signals}
+    steps = {flat.producers[flat.signal(name)]: 0 for name in signals}
     queue = list(steps)
     for name in queue:
         if depth is None or steps[name] < depth:
-            for source in map(plant.producers.__getitem__, plant.operators[name].inputs):
+            for source in map(flat.producers.__getitem__, flat.operators[name].inputs):
                 if source not in steps:
                     steps[source] = steps[name] + 1
                     queue.append(source)
     return queue
 
 
-def element_ids(plant: Plant) -> dict[str, str]:
+def element_ids(flat: FlatChart) -> dict[str, str]:
     """The id of each operator's node, in the DOT text and in an SVG drawing."""
-    return {name: f"op{index}" for index, name in enumerate(plant.operators)}
+    return {name: f"op{index}" for index, name in enumerate(flat.operators)}
 
 
 def _symbol(operator: Operator, remarks: list[str]) -> dict[str, str]:
@@ -93,30 +93,30 @@ def _symbol(operator: Operator, remarks: list[str]) -> dict[str, str]:
     }
 
 
-def chart_graph(plant: Plant, shown: Collection[str], outputs: Sequence[str]) -> Any:
+def chart_graph(flat: FlatChart, shown: Collection[str], outputs: Sequence[str]) -> Any:
     """`shown` holds the ids of the operators to draw."""
     legend = "Symbols show type and id. Dashed: a control input. Bold: an output."
-    if len(shown) < len(plant.operators):
-        legend += f" This is a part: {len(shown):,} of {len(plant.operators):,} operators."
-    graph = new_graph(plant.header.name, legend, rankdir="LR", nodesep="0.05", ranksep="0.45")
+    if len(shown) < len(flat.operators):
+        legend += f" This is a part: {len(shown):,} of {len(flat.operators):,} operators."
+    graph = new_graph(flat.header.name, legend, rankdir="LR", nodesep="0.05", ranksep="0.45")
     graph.graph_attr["outputorder"] = "edgesfirst"  # hides an edge that starts inside a tip
     graph.node_attr.update(fixedsize="shape", style="filled", margin="0")
-    ids = element_ids(plant)
-    ends = {plant.producers[plant.signal(name)] for name in outputs}
+    ids = element_ids(flat)
+    ends = {flat.producers[flat.signal(name)] for name in outputs}
     frames: dict[str, Any] = {"": graph}
-    for name, operator in plant.operators.items():
+    for name, operator in flat.operators.items():
         if name not in shown:
             continue
         remarks = [f"k = {k}"] if (k := getattr(operator, "k", None)) else []
-        remarks += [f"[{plant.events[name].group.name}]"] if name in plant.events else []
-        if hidden := sum(plant.producers[signal] not in shown for signal in operator.inputs):
+        remarks += [f"[{flat.events[name].group.name}]"] if name in flat.events else []
+        if hidden := sum(flat.producers[signal] not in shown for signal in operator.inputs):
             remarks.append(f"{hidden:,} input{'s' * (hidden > 1)} not shown")
         style = _symbol(operator, remarks) | (
             {"penwidth": "2.6", "class": "output"} if name in ends else {}
         )
-        _frame(frames, plant.scopes.get(name, "")).node(ids[name], id=ids[name], **style)
+        _frame(frames, flat.scopes.get(name, "")).node(ids[name], id=ids[name], **style)
         for port, signal in enumerate(operator.inputs):
-            if (source := plant.producers[signal]) in shown:
+            if (source := flat.producers[signal]) in shown:
                 style = {} if signal == source else {"label": f"<{markup(signal)}>"}
                 if operator.has_control and port == 1:
                     style |= {"style": "dashed", "color": CONTROL_INK, "arrowhead": "empty"}

@@ -38,12 +38,12 @@ def _graph(subject: Drawable, output: str | int | None, depth: int | None, limit
     if depth is not None:
         depth = whole_number(depth, "depth", 1)
     if isinstance(subject, Chart):
-        plant = subject._plant()
-        signals = plant.outputs if output is None else (str(output),)
+        flat = subject._flat()
+        signals = flat.outputs if output is None else (str(output),)
         is_whole = output is None and depth is None
-        shown = plant.operators if is_whole else set(upstream_part(plant, signals, depth))
+        shown = flat.operators if is_whole else set(upstream_part(flat, signals, depth))
         too_large = limited and len(shown) > MAX_NODES
-        graph = None if too_large else chart_graph(plant, shown, signals)
+        graph = None if too_large else chart_graph(flat, shown, signals)
     elif not isinstance(subject, StructureFunction | MDD):
         raise ModelError(
             f"expected a chart, a structure function or system.mdd(level), not {brief(subject)}"

@@ -4,7 +4,7 @@ import itertools
 from typing import Any
 
 from gomdd.analysis.tables import Table
-from gomdd.chart import Plant
+from gomdd.chart import FlatChart
 from gomdd.chart.records import plain
 from gomdd.formats import Loadable
 from gomdd.systems.function import StructureFunction
@@ -26,21 +26,21 @@ def _in_words(value: Any, outermost: bool = True) -> str:
     return text if outermost else f"[{text}]"
 
 
-def _chart_tables(plant: Plant, most_rows: int) -> list[Table]:
+def _chart_tables(flat: FlatChart, most_rows: int) -> list[Table]:
     rows = []
-    for name, operator in itertools.islice(plant.operators.items(), most_rows):
+    for name, operator in itertools.islice(flat.operators.items(), most_rows):
         fields = plain(operator)
         kind = f"{operator.type_number or ''} {operator.type_name}".strip()
         inputs = _in_words(fields.pop("inputs", []))
         figures = {field: fields[field] for field in fields if field not in ("id", "label")}
         rows.append((name, operator.label, kind, inputs, _in_words(figures)))
-    parameters = [(name, _in_words(plain(p.quantity))) for name, p in plant.parameters.items()]
+    parameters = [(name, _in_words(plain(p.quantity))) for name, p in flat.parameters.items()]
     groups = [
         (group.name, group.model, _in_words(plain(group.members)), _in_words(plain(group.factors)))
-        for group in plant.common_causes()
+        for group in flat.common_causes()
     ]
-    cut = [f"The first {most_rows:,} of {len(plant.operators):,} rows are shown."]
-    notes = cut if len(rows) < len(plant.operators) else []
+    cut = [f"The first {most_rows:,} of {len(flat.operators):,} rows are shown."]
+    notes = cut if len(rows) < len(flat.operators) else []
     return [
         Table("Operators", ("id", "label", "type", "inputs", "data"), rows, notes),
         Table("Parameters", ("name", "value"), parameters),
@@ -49,7 +49,7 @@ def _chart_tables(plant: Plant, most_rows: int) -> list[Table]:
 
 
 def _function_tables(function: StructureFunction) -> list[Table]:
-    blueprint = function._blueprint
+    lowered = function._lowered
     rows = [
         (
             part.id,
@@ -57,9 +57,9 @@ def _function_tables(function: StructureFunction) -> list[Table]:
             _in_words(plain(part.probabilities or ())),
             "" if part.forced is None else part.forced,
         )
-        for part in blueprint.components
+        for part in lowered.components
     ]
-    form = [(name, _in_words(data)) for name, data in blueprint.form.data().items()]
+    form = [(name, _in_words(data)) for name, data in lowered.form.data().items()]
     return [
         Table("Components", ("id", "label", "probabilities, from state 0", "forced"), rows),
         Table("Structure function", ("form", "definition"), form),
@@ -70,5 +70,5 @@ def input_tables(model: Loadable, most_rows: int) -> list[Table]:
     if isinstance(model, StructureFunction):
         tables = _function_tables(model)
     else:
-        tables = _chart_tables(model._plant(), most_rows)
+        tables = _chart_tables(model._flat(), most_rows)
     return [table.head(most_rows) for table in tables if table.rows]

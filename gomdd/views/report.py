@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 from gomdd.analysis.mission import Curve
 from gomdd.analysis.numbering import whole_number
 from gomdd.analysis.tables import Cell, Table, printable, show
-from gomdd.chart import Chart, Plant
+from gomdd.chart import Chart, FlatChart
 from gomdd.compiler.levels import Order
 from gomdd.errors import GomddError, LimitError, ModelError, brief, naming
 from gomdd.formats import Loadable, ending, files
@@ -82,17 +82,17 @@ class _Writer:
             self.left_out.append(f"{summary.heading(model)}, {what}: {error}.")
             return None
 
-    def chart_picture(self, plant: Plant, outputs: Sequence[str]) -> str:
-        choices = [set(upstream_part(plant, outputs, None)[:_PART_DRAWN])]
-        if len(plant.operators) <= drawing.MAX_NODES:
-            choices.insert(0, set(plant.operators))
+    def chart_picture(self, flat: FlatChart, outputs: Sequence[str]) -> str:
+        choices = [set(upstream_part(flat, outputs, None)[:_PART_DRAWN])]
+        if len(flat.operators) <= drawing.MAX_NODES:
+            choices.insert(0, set(flat.operators))
         for shown in choices:
             try:
-                svg = drawing.render(chart_graph(plant, shown, outputs), "svg", self._seconds())
+                svg = drawing.render(chart_graph(flat, shown, outputs), "svg", self._seconds())
             except GomddError as error:
                 self.left_out.append(f"The drawing of {len(shown):,} operators: {error}.")
                 continue
-            if len(shown) < len(plant.operators):
+            if len(shown) < len(flat.operators):
                 self.left_out.append(f"The chart shows only {len(shown)} operators, by the output.")
             return _inline(svg)
         return ""
@@ -235,11 +235,11 @@ def report(
     writer = _Writer(time_limit or EXTRAS_SECONDS, *counts)
     marks: dict[str, list[str]] = {}
     if isinstance(model, Chart):
-        plant, time = model._plant(), model.mission_time if time is None else time
-        picture = writer.chart_picture(plant, plant.outputs if output is None else [str(output)])
-        ids = element_ids(plant)
+        flat, time = model._flat(), model.mission_time if time is None else time
+        picture = writer.chart_picture(flat, flat.outputs if output is None else [str(output)])
+        ids = element_ids(flat)
         marks = {name: [element] for name, element in ids.items()}
-        marks |= {name: [ids[m] for m in event.members] for name, event in plant.events.items()}
+        marks |= {name: [ids[m] for m in event.members] for name, event in flat.events.items()}
     else:
         picture = writer.diagram_picture(compiled[0])
     for section, each in zip(sections[:MOST_OUTPUTS_DETAILED], compiled, strict=False):

@@ -26,17 +26,17 @@ def chosen_levels(model: Model, level: Level) -> Sequence[int]:
 def heading(model: Model) -> str:
     if not isinstance(model, System):
         return "System"
-    plant = model._blueprint.plant
-    label = plant.label(plant.producers[plant.signal(model.output)])
+    flat = model._lowered.flat
+    label = flat.label(flat.producers[flat.signal(model.output)])
     return f"Output {model.output}" + (f": {label}" if label else "")
 
 
 def idle_note(model: object) -> list[str]:
     """A row added to a chart that names its outputs would otherwise change nothing, unnoticed."""
-    if not isinstance(model, Chart) or not (plant := model._plant()).header.outputs:
+    if not isinstance(model, Chart) or not (flat := model._flat()).header.outputs:
         return []
-    used = {operator.id for operator in plant.upstream(map(plant.signal, plant.outputs))}
-    idle = [name for name in plant.operators if name not in used and name not in plant.scopes]
+    used = {operator.id for operator in flat.upstream(map(flat.signal, flat.outputs))}
+    idle = [name for name in flat.operators if name not in used and name not in flat.scopes]
     return [f"no output depends on the operators {brief(idle)}"] if idle else []
 
 

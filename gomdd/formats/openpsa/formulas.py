@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from gomdd.chart import Plant
+from gomdd.chart import FlatChart
 from gomdd.chart.common_cause import Share
 from gomdd.errors import note
 from gomdd.formats.openpsa.figures import DEVIATES, JUST_AFTER
@@ -71,9 +71,9 @@ def given(part: Tree, whole: Tree) -> Tree:
 class Formulas:
     """Collects in `parameters` the definitions that the expressions made so far refer to."""
 
-    def __init__(self, plant: Plant) -> None:
-        self._plant, self._context = plant, Context(plant.parameters, None)
-        self._namer = Namer([name for name in plant.parameters if name != TIME])
+    def __init__(self, flat: FlatChart) -> None:
+        self._flat, self._context = flat, Context(flat.parameters, None)
+        self._namer = Namer([name for name in flat.parameters if name != TIME])
         self._names: dict[tuple[str, bool], str] = {}
         self._pending: list[tuple[str, Quantity, str]] = []
         self.uses_time = False
@@ -91,7 +91,7 @@ class Formulas:
         return found
 
     def weights(self, name: str) -> list[Tree]:
-        source = self._plant.source_of(name)
+        source = self._flat.source_of(name)
         if not isinstance(source, Source):
             return [number(chance) for chance in source]
         if isinstance(source, Listed):
@@ -142,9 +142,9 @@ class Formulas:
         return call
 
     def _at_mission_time(self, source: Source) -> list[Tree]:
-        time = self._plant.header.mission_time
+        time = self._flat.header.mission_time
         weights = evaluate(
-            source, Context(self._plant.parameters, None if time is None else np.asarray(time))
+            source, Context(self._flat.parameters, None if time is None else np.asarray(time))
         )
         note(
             f"Open-PSA has no such law, so operator {source.name!r}"
@@ -166,7 +166,7 @@ class Formulas:
             if isinstance(tree, Decimal) or tree == TIME:
                 return tree
             name = self._context.resolve(tree, scope)
-            return self._reference(name, True, *self._plant.parameters[name])
+            return self._reference(name, True, *self._flat.parameters[name])
 
         if isinstance(quantity, int | float):
             return number(quantity)

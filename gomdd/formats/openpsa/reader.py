@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gomdd.chart import Chart
-from gomdd.chart.document import Reader
+from gomdd.chart.plain_data import Reader
 from gomdd.errors import ModelError
 from gomdd.formats.openpsa.elements import Element
 from gomdd.formats.openpsa.figures import Figures, failure_fields, quantity

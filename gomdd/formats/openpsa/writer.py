@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from gomdd.chart import Plant
-from gomdd.compiler import ChartBlueprint
+from gomdd.chart import FlatChart
+from gomdd.compiler import LoweredChart
 from gomdd.errors import note
 from gomdd.formats.openpsa.formulas import Formulas, Namer, given, total
 from gomdd.formats.openpsa.reader import DEFAULT_MISSION_TIME
@@ -71,17 +71,17 @@ def _without_repeats(old: Circuit) -> tuple[Circuit, Callable[[int], int]]:
 
 
 class _Tree:
-    def __init__(self, plant: Plant, outputs: Sequence[str], level: int) -> None:
-        signals = [plant.signal(name) for name in outputs]
-        blueprint = ChartBlueprint(plant, signals[0], signals[1:])
+    def __init__(self, flat: FlatChart, outputs: Sequence[str], level: int) -> None:
+        signals = [flat.signal(name) for name in outputs]
+        lowered = LoweredChart(flat, signals[0], signals[1:])
         with Limits.of().watch("writing the fault tree") as watch:
-            wiring = blueprint.wiring(watch)
-        self.plant, self.variables, self.formulas = plant, blueprint.variables, Formulas(plant)
-        circuit, counterpart = _without_repeats(wiring.circuit)
+            wired = lowered.circuit(watch)
+        self.flat, self.variables, self.formulas = flat, lowered.variables, Formulas(flat)
+        circuit, counterpart = _without_repeats(wired.circuit)
         self.records = circuit.records()
-        met = {name: counterpart(s.at_most(level)) for name, s in wiring.signals.items()}
-        self.namer = Namer([*self.variables.names, *outputs, *wiring.signals])
-        self.tree = Element("define-fault-tree", name=Namer()(plant.header.name or "chart"))
+        met = {name: counterpart(s.at_most(level)) for name, s in wired.signals.items()}
+        self.namer = Namer([*self.variables.names, *outputs, *wired.signals])
+        self.tree = Element("define-fault-tree", name=Namer()(flat.header.name or "chart"))
         self.data = Element("model-data")
         self.signal_of = {condition: name for name, condition in reversed(met.items())}
         self.failed: dict[int, Element] = {}  # by gate: a reference to "its condition is false"
@@ -105,7 +105,7 @@ class _Tree:
             top.append(self._formula(root))
 
     def _gate(self, name: str, signal: str | None = None) -> Element:
-        label = self.plant.label(self.plant.producers[signal]) if signal else ""
+        label = self.flat.label(self.flat.producers[signal]) if signal else ""
         return _definition(self.tree, "define-gate", self.namer(name), label)
 
     def _add_events(self, tests: Sequence[int], has_negation: bool) -> None:
@@ -126,7 +126,7 @@ class _Tree:
                 side = f"{'within' if flip else 'beyond'}-{states[threshold]}"
                 event = self.namer(name if len(cuts) == 1 and not flip else f"{name}-{side}")
                 definition = _definition(
-                    self.data, "define-basic-event", event, self.plant.label(name)
+                    self.data, "define-basic-event", event, self.flat.label(name)
                 )
                 definition.append(self.formulas.element(within if flip else beyond))
                 reference = _negated_if(flip, Element("basic-event", name=event))
@@ -160,13 +160,13 @@ class _Tree:
         return _negated_if(condition & 1, formula[0] if len(parts) == 1 else formula)
 
 
-def write(plant: Plant, outputs: Sequence[str], level: int) -> str:
-    written = _Tree(plant, outputs, level)
+def write(flat: FlatChart, outputs: Sequence[str], level: int) -> str:
+    written = _Tree(flat, outputs, level)
     written.data.extend(written.formulas.parameters())
-    time = plant.header.mission_time
+    time = flat.header.mission_time
     if written.formulas.uses_time and time not in (None, DEFAULT_MISSION_TIME):
         note(f"Open-PSA files hold no mission time; give {time:g} to the tool that reads this one")
-    root = _labelled(Element("opsa-mef"), plant.header.name)
+    root = _labelled(Element("opsa-mef"), flat.header.name)
     root.extend([written.tree, written.data])
     indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"

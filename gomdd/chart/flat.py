@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Plant:
+class FlatChart:
     header: Header
     operators: Mapping[str, Operator]  # in order of declaration
     flow: Sequence[str]  # their ids along the signal flow

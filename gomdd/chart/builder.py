@@ -69,7 +69,7 @@ def operator_class(kind: object, where: str) -> type[Operator]:
     raise ModelError(f"{where}: unknown type {brief(kind)}{hint}")
 
 
-class Assembly:
+class ChartBuilder:
     """Each method adds an operator and returns the name of its signal, to pass on as an input.
 
     `fields` are those of the chart file, such as `label`, `failure`, `premature` and `rate`.

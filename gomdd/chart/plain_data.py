@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from gomdd.chart.assembly import Assembly, Body, Definition, operator_class
+from gomdd.chart.builder import Body, ChartBuilder, Definition, operator_class
 from gomdd.chart.records import MAX_OPERATORS, CommonCause, Instance, Ports, plain, validated
 from gomdd.errors import LimitError, ModelError, brief, nearest
 from operators import Operator
@@ -54,7 +54,7 @@ class Reader:
             if name not in known
         ]
 
-    def body(self, data: Mapping[str, Any], into: Assembly, where: str = "") -> None:
+    def body(self, data: Mapping[str, Any], into: ChartBuilder, where: str = "") -> None:
         for name, value in self.section(data, "parameters", dict, where).items():
             with self.noting(where):
                 into.parameter(name, value)
@@ -77,7 +77,7 @@ class Reader:
                 group = validated(CommonCause, entry, f"common cause {name!r}")
                 into._register(into._body.common_causes, "common cause", group.name, group)
 
-    def _operator(self, entry: object, number: int, into: Assembly) -> None:
+    def _operator(self, entry: object, number: int, into: ChartBuilder) -> None:
         if not isinstance(entry, dict | Mapping):
             raise ModelError(f"operator number {number} must be a table, not {brief(entry)}")
         fields = dict(entry)
@@ -96,10 +96,10 @@ class Reader:
                 if not isinstance(entry, Mapping):
                     raise ModelError(f"must be a table, not {brief(entry)}")
                 self.unknown_fields(entry, ["inputs", "outputs", *BODY_FIELDS], where)
-                assembly = Assembly(None)
-                self.body(entry, assembly, where)
+                builder = ChartBuilder(None)
+                self.body(entry, builder, where)
                 ports = {field: entry[field] for field in ("inputs", "outputs") if field in entry}
-                found[str(name)] = Definition(validated(Ports, ports), assembly._body)
+                found[str(name)] = Definition(validated(Ports, ports), builder._body)
         return found
 
 

@@ -53,10 +53,10 @@ def check(source: Source, json: Annotated[bool, switch("--json", "Print JSON.")]
     """List what is wrong with a model, without solving it."""
     model = source.model
     if isinstance(model, Chart):
-        plant = model._plant()
+        flat = model._flat()
         for remark in idle_note(model):
             note(remark)
-        count, noun, outputs = len(plant.operators), "operators", plant.outputs
+        count, noun, outputs = len(flat.operators), "operators", flat.outputs
     else:
         count, noun, outputs = len(model.components), "components", ()
     if json:

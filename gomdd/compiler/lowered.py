@@ -67,7 +67,7 @@ class Variables:
 
 
 @dataclass(frozen=True)
-class Wiring:
+class ModelCircuit:
     """A model written out as conditions on its variables."""
 
     circuit: Circuit
@@ -77,7 +77,7 @@ class Wiring:
 
 
 @dataclass(frozen=True)
-class Shape:
+class LevelCircuit:
     """One circuit over two-state variables that serves every level."""
 
     circuit: Circuit
@@ -85,15 +85,15 @@ class Shape:
     passing: Sequence[Indices]  # for each level from 0: how many of each variable's states pass it
 
 
-class Blueprint(Protocol):
+class LoweredModel(Protocol):
     @property
     def variables(self) -> Variables: ...
 
     @property
     def worst(self) -> int: ...
 
-    def shape(self, watch: Watch) -> Shape | None: ...
-    def wiring(self, watch: Watch) -> Wiring: ...
+    def level_circuit(self, watch: Watch) -> LevelCircuit | None: ...
+    def circuit(self, watch: Watch) -> ModelCircuit: ...
     def weights(self) -> Weights: ...
     def label(self, name: str) -> str: ...
 
