@@ -9,7 +9,8 @@ find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 # A top-level module, so that a checkout's own `gomdd` folder finds the installed kernel too.
-nanobind_add_module(_gomdd_kernel NOMINSIZE gomdd/mdd/kernel/bindings.cpp)
+file(GLOB_RECURSE bindings CONFIGURE_DEPENDS gomdd/mdd/kernel/*.cpp)
+nanobind_add_module(_gomdd_kernel NOMINSIZE ${bindings})
 target_link_libraries(_gomdd_kernel PRIVATE Threads::Threads)
 if(NOT MSVC)
   # Fused multiply-add would make the last digit depend on the processor.

@@ -10,7 +10,16 @@ import numpy as np
 from gomdd.chart.plain_data import collector_paused
 from gomdd.compiler.lowered import LevelCircuit, LoweredModel
 from gomdd.errors import ModelError, brief
-from gomdd.mdd import Diagram, Floats, Limits, Watch, Workspace, probability
+from gomdd.mdd import (
+    Diagram,
+    DiagramSolution,
+    Floats,
+    Limits,
+    Solution,
+    Watch,
+    Workspace,
+    probability,
+)
 
 Order: TypeAlias = str | Iterable[str | int]
 
@@ -69,6 +78,10 @@ class CompiledLevels:
             counts, rows = self.variables.counts, self.variables.rows
             self._diagrams[level] = self._shape.recut(counts, rows, self._passing[level])
         return self._diagrams[level]
+
+    def solution(self, level: int) -> Solution:
+        """The condition "value <= level", ready to be weighed."""
+        return DiagramSolution(self.diagram(level))
 
     def requirement(self, level: int) -> Diagram:
         """What must hold for success: the level, or for level 0 "not premature"."""

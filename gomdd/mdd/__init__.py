@@ -5,20 +5,27 @@ from gomdd.mdd.circuit import Circuit, Statistics
 from gomdd.mdd.diagrams import Floats, Indices, Nodes, probability, sensitivity
 from gomdd.mdd.families import Departures, Family
 from gomdd.mdd.limits import Limits, Watch
+from gomdd.mdd.solvers import Diagrams, DiagramSolution, Method, Solution, Solver, solve
 from gomdd.mdd.workspace import Workspace
 
 __all__ = [
     "Circuit",
     "Departures",
     "Diagram",
+    "DiagramSolution",
+    "Diagrams",
     "Family",
     "Floats",
     "Indices",
     "Limits",
+    "Method",
     "Nodes",
+    "Solution",
+    "Solver",
     "Statistics",
     "Watch",
     "Workspace",
     "probability",
     "sensitivity",
+    "solve",
 ]

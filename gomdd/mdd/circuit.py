@@ -24,6 +24,8 @@ class Statistics:
     """Of diagram building, including those spent on orders that lost."""
     nodes: int
     """In the diagrams kept. One shape that serves every level counts once."""
+    method: str = "diagrams"
+    """What gives the probabilities: "diagrams" or "elimination"."""
 
 
 class Circuit:

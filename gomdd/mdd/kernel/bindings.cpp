@@ -1,72 +1,18 @@
 // The Python module. Long calls release the GIL, and take it back now and then to call `poll`,
 // which is where Ctrl-C, time limits and progress happen.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/shared_ptr.h>
-#include <nanobind/stl/tuple.h>
-#include <nanobind/stl/vector.h>
-
-#include <cstring>
-
 #include "compile.hpp"
 #include "minimal.hpp"
+#include "python.hpp"
 #include "sensitivity.hpp"
 #include "workspace.hpp"
 
-namespace nb = nanobind;
 using namespace gomdd;
 
 namespace {
 
-using Unlocked = nb::call_guard<nb::gil_scoped_release>;
-using Indices = nb::ndarray<const u32, nb::ndim<1>, nb::c_contig>;
-using Column = nb::ndarray<const double, nb::ndim<1>, nb::c_contig>;
-using Table = nb::ndarray<const double, nb::ndim<2>, nb::c_contig>;
-using Output = nb::ndarray<double, nb::ndim<2>, nb::c_contig>;
-
-// A memory limit, and a callable that is borrowed for the length of one call.
-using Watch = std::pair<u64, nb::handle>;
-
-void watch(Guard& guard, const Watch& by) {
-    using Clock = std::chrono::steady_clock;
-    constexpr auto INTERVAL = std::chrono::milliseconds(25);
-    guard.memory_limit = by.first;
-    guard.poll = [poll = by.second, due = std::make_shared<Clock::time_point>(Clock::now() + INTERVAL), INTERVAL] {
-        if (Clock::now() < *due) return;
-        nb::gil_scoped_acquire locked;
-        poll();
-        *due = Clock::now() + INTERVAL;
-    };
-}
-
-Guard watched(const Watch& by) {
-    Guard guard;
-    watch(guard, by);
-    return guard;
-}
-
-void check(bool sizes_agree) {
-    if (!sizes_agree) throw std::invalid_argument("an array does not fit the diagram");
-}
-
 const u32* by_variable(const Diagram& diagram, const Indices& values) {
     for (const Slot& slot : diagram.slots) check(slot.variable == NONE || slot.variable < values.size());
     return values.data();
-}
-
-template <class T>
-nb::bytes to_bytes(const std::vector<T>& values) {
-    return nb::bytes(values.data(), values.size() * sizeof(T));
-}
-
-template <class T>
-std::vector<T> from_bytes(nb::handle object) {
-    const auto bytes = nb::cast<nb::bytes>(object);
-    std::vector<T> values(bytes.size() / sizeof(T));
-    if (!values.empty()) std::memcpy(values.data(), bytes.data(), values.size() * sizeof(T));
-    return values;
 }
 
 nb::tuple arrays(const Diagram& d) {
@@ -203,6 +149,9 @@ NB_MODULE(_gomdd_kernel, module) {
     bind_diagram(module);
     bind_family(module);
     bind_workspace(module);
+    bind_elimination(module);
+    bind_frontier(module);
+    bind_truncated(module);
     module.def("compile", [](const std::vector<std::int32_t>& code, const std::vector<Wire>& roots,
                              const std::vector<u32>& states, const std::optional<Order>& order, const Watch& by) {
         Guard guard = watched(by);

@@ -1,0 +1,102 @@
+"""What the analyses ask of a solver, and the solver that answers from diagrams.
+
+A table of weights has a row for each state of each variable, and a column for each time or sample.
+Every figure is a sum of non-negative terms, unless it is said to be a difference.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, Protocol, TypeAlias
+
+import numpy as np
+
+from _gomdd_kernel import Diagram
+from gomdd.mdd.circuit import Circuit, Statistics
+from gomdd.mdd.diagrams import Floats, probability, sensitivity
+from gomdd.mdd.limits import Watch
+
+Method: TypeAlias = Literal["auto", "diagrams", "elimination"]
+
+
+class Solution(Protocol):
+    """One condition, ready to be weighed. It pickles, and several threads may use it at once."""
+
+    @property
+    def cost(self) -> int:
+        """About how many operations one column takes."""
+        ...
+
+    def probability(self, table: Floats, watch: Watch, threaded: bool = True) -> Floats:
+        """Two rows, P(true) and P(false), with an entry for each column of the table."""
+        ...
+
+    def sensitivity(self, weights: Floats, watch: Watch) -> Floats:
+        """Three rows by state: P(true | it), P(false | it), and the fall in P(true) to the next.
+
+        The fall may be a difference. It is NaN where rounding would be all that is left of it.
+        """
+        ...
+
+
+class Solver(Protocol):
+    """Several conditions of one circuit, its roots, which share the work of solving."""
+
+    @property
+    def statistics(self) -> Statistics: ...
+
+    def solution(self, root: int) -> Solution:
+        """Of the root with this index."""
+        ...
+
+    def probabilities(self, table: Floats, watch: Watch) -> Floats:
+        """Indexed by root, then by true and false, then by column."""
+        ...
+
+    def diagrams(self, watch: Watch) -> "Diagrams":
+        """The roots as diagrams, which are built now if they have not been."""
+        ...
+
+
+@dataclass(frozen=True)
+class DiagramSolution:
+    diagram: Diagram
+
+    @property
+    def cost(self) -> int:
+        return self.diagram.size + 1
+
+    def probability(self, table: Floats, watch: Watch, threaded: bool = True) -> Floats:
+        return probability(self.diagram, table, watch, threaded)
+
+    def sensitivity(self, weights: Floats, watch: Watch) -> Floats:
+        return sensitivity(self.diagram, weights, watch)
+
+
+@dataclass(frozen=True)
+class Diagrams:
+    """A diagram for each root, all under one order of all the variables."""
+
+    roots: Sequence[Diagram]
+    order: Sequence[int]
+    statistics: Statistics
+
+    def solution(self, root: int) -> Solution:
+        return DiagramSolution(self.roots[root])
+
+    def probabilities(self, table: Floats, watch: Watch) -> Floats:
+        return np.array([probability(diagram, table, watch) for diagram in self.roots])
+
+    def diagrams(self, watch: Watch) -> "Diagrams":
+        return self
+
+
+def solve(
+    circuit: Circuit,
+    roots: Sequence[int],
+    states: Sequence[int],
+    method: Method,
+    order: Sequence[int] | None,
+    watch: Watch,
+) -> Solver:
+    """Prepare conditions of a circuit whose variables have these numbers of `states`."""
+    return Diagrams(*circuit.build(roots, states, order, watch))
