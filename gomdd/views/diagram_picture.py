@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from gomdd.analysis.diagrams import MDD
-from gomdd.views.chart_picture import markup, new_graph
+from gomdd.views.graphs import markup, new_graph
 
 _BYTES_PER_NODE = 2000
 _TO_ZERO = {"style": "dashed", "color": "#b4443c", "fontcolor": "#b4443c"}

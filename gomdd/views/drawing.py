@@ -1,37 +1,25 @@
 """Charts and diagrams as DOT text and as pictures."""
 
-import importlib.util
-import shutil
-import subprocess
-import sys
 from typing import Any, TypeAlias
 
 from gomdd.analysis.diagrams import MDD
 from gomdd.analysis.numbering import whole_number
 from gomdd.chart import Chart
-from gomdd.errors import GomddError, LimitError, ModelError, brief
+from gomdd.errors import LimitError, ModelError, brief
 from gomdd.formats import ending, files
 from gomdd.formats.files import PathLike
 from gomdd.systems.function import StructureFunction
-from gomdd.views.chart_picture import chart_graph, upstream_part
+from gomdd.views.chart_picture import chart_schematic
 from gomdd.views.diagram_picture import diagram_graph
+from gomdd.views.graphs import ADVICE, render
+from gomdd.views.schematic import Sheet
+from gomdd.views.schematic_picture import sheet_graph
 
 Drawable: TypeAlias = Chart | StructureFunction | MDD
 
 MAX_NODES = 1000
 MAX_EDGES = 4000
-LAYOUT_SECONDS = 60.0
 PICTURES = (".svg", ".png", ".pdf")
-
-_HURRY_FROM = 400  # statements of a graph, beyond which a fine layout takes too long
-_HURRY = ("-Gnslimit=3", "-Gnslimit1=3", "-Gmclimit=0.3")
-_ADVICE = "draw a part with output= (--output) or depth= (--depth), or write DOT text"
-_WITH_PYGRAPHVIZ = """
-import sys, pygraphviz
-graph = pygraphviz.AGraph(string=sys.stdin.buffer.read().decode())
-graph.graph_attr.update(dict(option[2:].split("=") for option in sys.argv[2:]))
-sys.stdout.buffer.write(graph.draw(format=sys.argv[1][2:], prog="dot"))
-"""
 
 
 def _graph(subject: Drawable, output: str | int | None, depth: int | None, limited: bool) -> Any:
@@ -40,10 +28,11 @@ def _graph(subject: Drawable, output: str | int | None, depth: int | None, limit
     if isinstance(subject, Chart):
         flat = subject._flat()
         signals = flat.outputs if output is None else (str(output),)
+        schematic = chart_schematic(flat, signals)
         is_whole = output is None and depth is None
-        shown = flat.operators if is_whole else set(upstream_part(flat, signals, depth))
-        too_large = limited and len(shown) > MAX_NODES
-        graph = None if too_large else chart_graph(flat, shown, signals)
+        shown = schematic.symbols if is_whole else set(schematic.upstream(depth))
+        sheet = Sheet("", [name for name in schematic.symbols if name in shown])
+        graph = None if limited and len(shown) > MAX_NODES else sheet_graph(schematic, sheet)
     elif not isinstance(subject, StructureFunction | MDD):
         raise ModelError(
             f"expected a chart, a structure function or system.mdd(level), not {brief(subject)}"
@@ -56,7 +45,7 @@ def _graph(subject: Drawable, output: str | int | None, depth: int | None, limit
     if graph is None or (limited and len(graph.body) > MAX_NODES + MAX_EDGES):
         raise LimitError(
             f"a picture may have {MAX_NODES:,} nodes and {MAX_EDGES:,} edges,"
-            f" and this one has more; {_ADVICE}"
+            f" and this one has more; {ADVICE}"
         )
     return graph
 
@@ -77,35 +66,9 @@ def draw(
     target = files.as_path(path)
     suffix = ending(target, (*PICTURES, ".dot", ".gv"))
     graph = _graph(subject, output, depth, limited=suffix in PICTURES)
-    data = render(graph, suffix[1:]) if suffix in PICTURES else files.encode(graph.source)
+    data = render([graph], suffix[1:]) if suffix in PICTURES else files.encode(graph.source)
     files.write_bytes(target, data)
 
 
 def notebook_svg(subject: Drawable) -> str:
-    return render(_graph(subject, None, None, limited=True), "svg", seconds=10).decode()
-
-
-def render(graph: Any, kind: str, seconds: float = LAYOUT_SECONDS) -> bytes:
-    """Graphviz runs in a process of its own, since nothing else can stop a slow layout."""
-    if program := shutil.which("dot"):
-        command = [program]
-    elif importlib.util.find_spec("pygraphviz"):
-        command = [sys.executable, "-P", "-c", _WITH_PYGRAPHVIZ]
-    else:
-        raise GomddError(
-            "a picture needs Graphviz: install it, or `pip install pygraphviz`, or write DOT text"
-        )
-    command += [f"-T{kind}", *(["-Gdpi=144"] if kind == "png" else [])]
-    command += _HURRY if len(graph.body) > _HURRY_FROM else ()
-    try:
-        done = subprocess.run(
-            command, input=files.encode(graph.source), capture_output=True, timeout=seconds
-        )
-    except subprocess.TimeoutExpired:
-        raise LimitError(f"laying the picture out took over {seconds:g} s; {_ADVICE}") from None
-    except OSError as error:
-        raise GomddError(f"cannot run Graphviz: {error.strerror}") from None
-    if done.returncode or not done.stdout:
-        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise GomddError(f"Graphviz could not draw it ({cause or 'no message'}); {_ADVICE}")
-    return done.stdout
+    return render([_graph(subject, None, None, limited=True)], "svg", seconds=10).decode()

@@ -36,7 +36,7 @@ _NO_DATE: dict[str, dict[str, None]] = {
 }
 
 
-def _literal(text: str, longest: int = 80) -> str:
+def literal(text: str, longest: int = 80) -> str:
     """Users' text, in which a dollar sign does not start a formula."""
     text = printable(text)
     return (text if len(text) <= longest else text[: longest - 3] + "...").replace("$", r"\$")
@@ -48,7 +48,7 @@ def _bars(axes: Any, bars: list[tuple[str, float]], measure: str) -> None:
     drawn = axes.barh(range(len(leading)), lengths, color=_BLUE, height=0.65)
     figures = [f"{value:.3g}" if abs(value) < 0.999 else show(value) for _, value in leading]
     axes.bar_label(drawn, figures, padding=3)
-    axes.set_yticks(range(len(leading)), [_literal(name, 50) for name, _ in leading])
+    axes.set_yticks(range(len(leading)), [literal(name, 50) for name, _ in leading])
     axes.set_ylim(max(len(leading), 3) - 0.4, -0.6)
     axes.margins(x=0.15)
     rest = f" (the largest {_BARS} of {len(bars):,})" if len(bars) > _BARS else ""
@@ -62,12 +62,12 @@ def _importance(figure: Any, result: Importance) -> None:
         (f"{name}: {label}" if label else str(name), result[str(name)].criticality)
         for name, label, *_ in table.rows
     ]
-    axes = figure.add_subplot(title=_literal(table.title))
+    axes = figure.add_subplot(title=literal(table.title))
     _bars(axes, bars, "criticality")
 
 
 def _curve(figure: Any, result: Curve) -> None:
-    axes = figure.add_subplot(title=_literal(result._title))
+    axes = figure.add_subplot(title=literal(result._title))
     axes.plot(*result._outline, color=_BLUE, linewidth=1.4)
     axes.axhline(result.mean, color=_RED, linestyle="--", label=f"mean {show(result.mean)}")
     axes.set(
@@ -97,7 +97,7 @@ def _uncertainty(figure: Any, result: Uncertainty) -> None:
 def _sweep(figure: Any, result: Sweep) -> None:
     axes, rising = figure.add_subplot(), np.argsort(result.values)
     axes.plot(result.values[rising], result.failure[rising], color=_BLUE, marker=".")
-    axes.set(xlabel=_literal(result.parameter), ylabel="probability of failure")
+    axes.set(xlabel=literal(result.parameter), ylabel="probability of failure")
     for set_scale, numbers in ((axes.set_xscale, result.values), (axes.set_yscale, result.failure)):
         if numbers.size and 0 < 50 * numbers.min() < numbers.max():
             set_scale("log")

@@ -24,10 +24,13 @@ from gomdd.systems.model import Level, Model
 from gomdd.systems.system import System
 from gomdd.version import __version__
 from gomdd.views import drawing, summary
-from gomdd.views.chart_picture import chart_graph, element_ids, upstream_part
+from gomdd.views.chart_picture import chart_schematic
+from gomdd.views.graphs import element_ids, render
 from gomdd.views.inputs import input_tables
 from gomdd.views.json_forms import fields_of
 from gomdd.views.plots import Plottable, plotted
+from gomdd.views.schematic import Sheet
+from gomdd.views.schematic_picture import sheet_graph
 
 T = TypeVar("T")
 
@@ -83,12 +86,13 @@ class _Writer:
             return None
 
     def chart_picture(self, flat: FlatChart, outputs: Sequence[str]) -> str:
-        choices = [set(upstream_part(flat, outputs, None)[:_PART_DRAWN])]
+        schematic = chart_schematic(flat, outputs)
+        choices = [schematic.upstream()[:_PART_DRAWN]]
         if len(flat.operators) <= drawing.MAX_NODES:
-            choices.insert(0, set(flat.operators))
+            choices.insert(0, list(flat.operators))
         for shown in choices:
             try:
-                svg = drawing.render(chart_graph(flat, shown, outputs), "svg", self._seconds())
+                svg = render([sheet_graph(schematic, Sheet("", [*shown]))], "svg", self._seconds())
             except GomddError as error:
                 self.left_out.append(f"The drawing of {len(shown):,} operators: {error}.")
                 continue
@@ -237,7 +241,7 @@ def report(
     if isinstance(model, Chart):
         flat, time = model._flat(), model.mission_time if time is None else time
         picture = writer.chart_picture(flat, flat.outputs if output is None else [str(output)])
-        ids = element_ids(flat)
+        ids = element_ids(flat.operators)
         marks = {name: [element] for name, element in ids.items()}
         marks |= {name: [ids[m] for m in event.members] for name, event in flat.events.items()}
     else:
