@@ -15,6 +15,7 @@ from gomdd.analysis.importance import FussellVesely, Importance
 from gomdd.analysis.mission import Curve, SteadyState
 from gomdd.analysis.probability import Distribution, JointDistribution
 from gomdd.analysis.sets import MinimalSets, StateSet
+from gomdd.analysis.signals import Signals
 from gomdd.analysis.steps import StateFussellVesely, StateImportance
 from gomdd.analysis.tables import Table
 from gomdd.analysis.uncertainty import Sweep, Uncertainty
@@ -25,8 +26,9 @@ from gomdd.formats import example, load, save
 from gomdd.formats.schema import json_schema
 from gomdd.mdd import Statistics
 from gomdd.systems.classical import probability_formulas, state_combination
-from gomdd.systems.compiling import compile, joint
+from gomdd.systems.compiling import compile
 from gomdd.systems.function import StructureFunction
+from gomdd.systems.signals import joint, signals
 from gomdd.systems.system import System
 from gomdd.version import __version__
 from gomdd.views.drawing import draw, to_dot
@@ -59,6 +61,7 @@ __all__ = [
     "MinimalVectors",
     "ModelError",
     "Operator",
+    "Signals",
     "StateFussellVesely",
     "StateImportance",
     "StateSet",
@@ -82,6 +85,7 @@ __all__ = [
     "probability_formulas",
     "report",
     "save",
+    "signals",
     "state_combination",
     "to_dot",
 ]

@@ -10,7 +10,7 @@ from gomdd.analysis.numbering import Numbering
 from gomdd.analysis.sets import StateSet, listable
 from gomdd.compiler import CompiledLevels
 from gomdd.errors import ModelError, brief
-from gomdd.mdd import Diagram, Floats, Nodes, Watch, Workspace, probability
+from gomdd.mdd import Diagram, Floats, Nodes, Watch, Workspace
 from gomdd.notebook import Pictured
 
 _BYTES_PER_NODE = 700
@@ -231,7 +231,8 @@ class Derivative(MDD):
     @property
     def probability(self) -> float:
         with self._levels.limits.watch("computing probabilities") as watch:
-            return float(probability(self._diagrams[0], self._weights()[:, None], watch)[0, 0])
+            solution = self._variables.weighed(self._diagrams[0], watch)
+            return float(solution.probability(self._weights()[:, None], watch)[0, 0])
 
     def __iter__(self) -> Iterator[tuple[int, ...]]:
         states = self._variables.states

@@ -10,7 +10,7 @@ from gomdd.analysis.sets import MinimalFamily
 from gomdd.analysis.tables import Table, Tabular
 from gomdd.compiler import CompiledLevels
 from gomdd.errors import ModelError, brief, nearest
-from gomdd.mdd import Floats, Watch, Workspace, probability, sensitivity
+from gomdd.mdd import Floats, Watch, Workspace, probability
 
 Key = TypeVar("Key")
 Row = TypeVar("Row")
@@ -81,10 +81,10 @@ class Importance(Rows[str, ImportanceRow]):
 
 
 def importance(levels: CompiledLevels, level: int, weights: Floats, title: str) -> Importance:
-    variables, diagram = levels.variables, levels.diagram(level)
+    variables, solution = levels.variables, levels.solution(level)
     with levels.limits.watch("computing importance") as watch:
-        _, failed, steps = sensitivity(diagram, weights, watch)
-        failure = probability(diagram, weights[:, None], watch)[1, 0]
+        _, failed, steps = solution.sensitivity(weights, watch)
+        failure = solution.probability(weights[:, None], watch)[1, 0]
     measures = np.zeros((len(ImportanceRow._fields), len(variables)))
     for members, rows, best in variables.blocks():
         # The harm of each state over the best comes from the steps, which keep their digits.

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from gomdd.analysis.numbering import Numbering
 from gomdd.analysis.tables import Cell, Chance, Table, Tabular
-from gomdd.compiler import CompiledLevels
+from gomdd.compiler import CompiledLevels, SolvedSignals
 from gomdd.errors import LimitError
-from gomdd.mdd import Floats, Watch, probability
+from gomdd.mdd import Floats, Watch
 from gomdd.quantities.context import Context
 from gomdd.quantities.weights import Weights
 
@@ -47,42 +47,56 @@ def level_probability(
     levels: CompiledLevels, weights: Weights, level: int, time: ArrayLike | None
 ) -> Floats:
     """P(value <= level) and P(value > level)."""
-    diagram = levels.diagram(level)
+    solution = levels.solution(level)
     with levels.limits.watch("computing probabilities") as watch:
         return over_times(
-            weights, weights.times(time), lambda t: probability(diagram, t, watch), watch
+            weights, weights.times(time), lambda t: solution.probability(t, watch), watch
         )
 
 
-def _values_and_levels(levels: CompiledLevels, table: Floats, watch: Watch) -> Floats:
-    """The rows P(value = v), P(value <= v) and P(value > v), each for v from 0 to N."""
-    worst = levels.worst
-    met, missed = np.zeros((2, worst + 1, table.shape[1]))
-    met[worst] = missed[0] = 1
-    for level in range(0 if levels.can_be_premature else 1, worst):
-        met[level], missed[level] = probability(levels.diagram(level), table, watch)
-    use_met = met[1:] <= missed[:-1]
-    single = np.vstack([met[:1], np.where(use_met, np.diff(met, axis=0), -np.diff(missed, axis=0))])
-    single[worst] = missed[worst - 1]
-    doubtful = single[1:] < _TRUSTED * np.minimum(met[1:], missed[:-1])
-    if values := (1 + np.flatnonzero(doubtful[:-1].any(axis=1))).tolist():
-        single[values] = levels.exactly(values, table, watch)
-    return np.vstack([single, met, missed])
+def value_chances(
+    solved: CompiledLevels | SolvedSignals, weights: Weights, times: Floats | None, watch: Watch
+) -> Floats:
+    """By signal: P(value = v), P(value <= v) and P(value > v), each for v from 0 to N."""
+
+    def evaluate(table: Floats) -> Floats:
+        levels = solved.chances(table, watch)
+        signals, worst, _, columns = levels.shape
+        found = np.zeros((signals, 3, worst + 1, columns))
+        single, met, missed = found[:, 0], found[:, 1], found[:, 2]
+        met[:, :worst], missed[:, :worst], met[:, worst] = levels[:, :, 0], levels[:, :, 1], 1
+        # A value is the difference of two levels, taken on the side that cancels less.
+        above, below = met[:, 1:worst], missed[:, : worst - 1]
+        between = np.where(above <= below, above - met[:, : worst - 1], below - missed[:, 1:worst])
+        doubtful = (between < _TRUSTED * np.minimum(above, below)).any(axis=2)
+        if pairs := [(signal, at + 1) for signal, at in np.argwhere(doubtful).tolist()]:
+            between[doubtful] = solved.exactly(pairs, table, watch)
+        single[:, 0], single[:, 1:worst], single[:, worst] = met[:, 0], between, missed[:, -2]
+        return found.reshape(signals * 3 * (worst + 1), columns)
+
+    rows = over_times(weights, times, evaluate, watch)
+    worst = solved.lowered.worst
+    return rows.reshape((len(rows) // (3 * (worst + 1)), 3, worst + 1, *rows.shape[1:]))
+
+
+def distribution(
+    levels: CompiledLevels, weights: Weights, numbering: Numbering, time: ArrayLike | None
+) -> "Distribution":
+    times = weights.times(time)
+    with levels.limits.watch("computing probabilities") as watch:
+        (chances,) = value_chances(levels, weights, times, watch)
+    return Distribution(chances, numbering, times, levels.can_be_premature)
 
 
 class Distribution(Tabular, dict[int, Any]):
     """The probability of each value or system state: a dict, which also takes the values' names."""
 
     def __init__(
-        self, levels: CompiledLevels, weights: Weights, numbering: Numbering, time: ArrayLike | None
+        self, chances: Floats, numbering: Numbering, times: Floats | None, premature: bool
     ) -> None:
-        self._numbering, self._times = numbering, weights.times(time)
-        with levels.limits.watch("computing probabilities") as watch:
-            rows = over_times(
-                weights, self._times, lambda t: _values_and_levels(levels, t, watch), watch
-            )
-        single, self._met, self._missed = np.split(rows, 3)
-        values = range(0 if levels.can_be_premature else 1, levels.worst + 1)
+        self._numbering, self._times = numbering, times
+        single, self._met, self._missed = chances
+        values = range(0 if premature else 1, numbering.worst + 1)
         super().__init__(sorted((numbering.flip(value), plain(single[value])) for value in values))
 
     def __missing__(self, key: object) -> Any:

@@ -18,7 +18,7 @@ from gomdd.analysis.sampling import hypercube
 from gomdd.analysis.tables import Cell, Table, Tabular
 from gomdd.compiler import CompiledLevels
 from gomdd.errors import ModelError, brief
-from gomdd.mdd import Diagram, Floats, Limits, probability
+from gomdd.mdd import Floats, Limits, Solution
 from gomdd.quantities.context import Context
 from gomdd.quantities.distributions import mean_of, quantiles_of
 from gomdd.quantities.weights import Weights
@@ -84,7 +84,7 @@ class Block(NamedTuple):
 class Study:
     """All that a worker needs. A block depends on nothing else, so neither does the result."""
 
-    diagram: Diagram
+    solution: Solution
     weights: Weights
     time: Floats | None
     uncertain: dict[str, Uncertain]
@@ -106,7 +106,7 @@ class Study:
         context = Context(self.weights.parameters, self.time, drawn, clipping=True)
         table = self.weights.table(context, stop - start)
         with self.limits.watch("sampling") as watch:
-            failure = probability(self.diagram, table, watch, threaded=False)[1]
+            failure = self.solution.probability(table, watch, threaded=False)[1]
         means = np.array([mean_of(number) for number in self.uncertain.values()])[:, None]
         x, y = np.array(list(drawn.values())) - means, failure - self.centre
         cells = ((points * self.bins).astype(int) + self.bins * np.arange(len(x))[:, None]).ravel()
@@ -162,14 +162,14 @@ def uncertainty(
     uncertain = dict(sorted(weights.survey[0].uncertain.items()))
     if not uncertain:
         raise ModelError("no parameter that this output depends on is uncertain")
-    diagram, quiet = levels.diagram(level), dataclasses.replace(levels.limits, progress=False)
-    affordable = max(8, _NODE_VISITS_PER_BLOCK // (diagram.size + 1) // 8 * 8)
+    solution, quiet = levels.solution(level), dataclasses.replace(levels.limits, progress=False)
+    affordable = max(8, _NODE_VISITS_PER_BLOCK // solution.cost // 8 * 8)
     width = min(columns_per_block(weights), _MOST_COLUMNS, affordable)
     with levels.limits.watch("sampling", "take fewer samples") as watch:
         watch.require(samples * _BYTES_PER_SAMPLE)
-        centre = float(probability(diagram, weights.column(time)[:, None], watch)[1, 0])
+        centre = float(solution.probability(weights.column(time)[:, None], watch)[1, 0])
         study = Study(
-            diagram, weights, weights.moment(time), uncertain, samples, seed, centre, quiet
+            solution, weights, weights.moment(time), uncertain, samples, seed, centre, quiet
         )
         failure, moments = np.empty(samples), np.zeros((5, len(uncertain), study.bins))
         clipped, by_operator = 0, Counter[str]()
@@ -221,6 +221,6 @@ def sweep(
             table = weights.table(
                 Context(weights.parameters, weights.moment(time), {name: block}), len(block)
             )
-            failure[start : start + width] = probability(levels.diagram(level), table, watch)[1]
+            failure[start : start + width] = levels.solution(level).probability(table, watch)[1]
             watch.poll(start / len(points))
     return Sweep(name, points, failure)

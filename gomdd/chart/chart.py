@@ -161,3 +161,10 @@ class Chart(ChartBuilder, Pictured):
                 flat = flatten(self._header, self._body, self._definitions)
             self._checked = (self._edits, flat)
         return self._checked[1]
+
+
+def flat_chart_of(chart: Chart) -> FlatChart:
+    """The chart, checked and with its sub-charts written out, for the layers above."""
+    if not isinstance(chart, Chart):
+        raise ModelError(f"expected a Chart, such as gomdd.load gives, not {brief(chart)}")
+    return chart._flat()

@@ -48,6 +48,12 @@ class FlatChart:
             f"unknown signal {text!r}{nearest(text, [*self.producers, *self.aliases])}"
         )
 
+    @property
+    def named_ports(self) -> list[str]:
+        """The names that the chart's own uses of sub-charts give to their outputs."""
+        inner = tuple({scope.partition("/")[0] + "/" for scope in self.scopes.values()})
+        return [name for name in self.aliases if name in self.outputs or not name.startswith(inner)]
+
     def own_states(self, name: str) -> tuple[int, ...]:
         """Of an operator or a common-cause event. A forced one has only its forced state."""
         if name in self.forced:

@@ -81,7 +81,7 @@ class LoweredChart:
             conditions = [signals[signal] for signal in inputs] if inputs else ()
             signals[name] = operator.at_level(circuit, conditions, sound.get(name, 1), 0)
         circuit.check(watch)
-        return LevelCircuit(circuit, signals[self.output], self._passing())
+        return LevelCircuit(circuit, signals[self.output], self._passing(), signals)
 
     def _passing(self) -> Any:
         # A state passes the levels from its own number on. A two-state operator's state 2 passes

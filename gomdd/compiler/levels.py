@@ -1,32 +1,41 @@
-"""The compiled diagrams of a model: MDD_i for each level i."""
+"""One output of a model, compiled: the interface between the analyses and the solvers."""
 
 import copy
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any, Self, TypeAlias
+from functools import cached_property
+from typing import Any, Self, TypeAlias, cast, get_args
 
 import numpy as np
 
 from gomdd.chart.plain_data import collector_paused
-from gomdd.compiler.lowered import LevelCircuit, LoweredModel
+from gomdd.compiler.lowered import LoweredModel
+from gomdd.compiler.solved import SolvedSignals
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import (
     Diagram,
+    Diagrams,
     DiagramSolution,
     Floats,
     Limits,
+    Method,
     Solution,
+    Statistics,
     Watch,
     Workspace,
-    probability,
 )
 
 Order: TypeAlias = str | Iterable[str | int]
 
+BUILDING = "building the diagrams"
 ADVICE = "try another variable order, or analyse an inner signal"
 
 
-def _positions(lowered: LoweredModel, order: Order) -> list[int] | None:
+def solving_task(method: Method) -> str:
+    return "planning the elimination" if method == "elimination" else BUILDING
+
+
+def order_positions(lowered: LoweredModel, order: Order) -> list[int] | None:
     if isinstance(order, str) or not isinstance(order, Iterable):
         if order not in ("auto", "flow"):
             raise ModelError(f'order must be "auto", "flow" or a list of ids, not {brief(order)}')
@@ -44,55 +53,77 @@ def _positions(lowered: LoweredModel, order: Order) -> list[int] | None:
     return [index[name] for name in names]
 
 
+def checked_method(method: object, order: Order = "auto") -> Method:
+    if method not in (methods := get_args(Method)):
+        raise ModelError(f"method must be one of {', '.join(methods)}, not {brief(method)}")
+    if isinstance(order, str) and order == "auto":
+        return cast(Method, method)
+    if method == "elimination":
+        raise ModelError("an order is that of the diagrams, and elimination takes none")
+    return "diagrams"
+
+
 class CompiledLevels:
-    def __init__(self, lowered: LoweredModel, order: Order, limits: Limits) -> None:
+    """What the analyses ask about one output: a solution for each level, and MDD_i on demand."""
+
+    def __init__(
+        self,
+        lowered: LoweredModel,
+        order: Order,
+        limits: Limits,
+        method: Method = "auto",
+        solved: SolvedSignals | None = None,
+    ) -> None:
+        """`solved` is this output's part of a compilation that several outputs share."""
         self.lowered, self.limits = lowered, limits
         self.variables, self.worst = lowered.variables, lowered.worst
-        self._asked_order = _positions(lowered, order)
-        self._shape: Diagram | None = None
+        self.method = checked_method(method, order)
         self._diagrams: dict[int, Diagram] = {}
-        self._exact: dict[int, Diagram] = {}
         self._unordered: dict[int, list[int]] = {}
-        with limits.watch("building the diagrams", ADVICE) as watch, collector_paused():
-            if shape := lowered.level_circuit(watch):
-                self._build_shape(shape, watch)
-            else:
-                wired = lowered.circuit(watch)
-                roots = [wired.output.at_most(level) for level in range(self.worst)]
-                distinct = list(dict.fromkeys(roots))
-                diagrams, self.order, self.statistics = wired.circuit.build(
-                    distinct, self.variables.counts.tolist(), self._asked_order, watch
-                )
-                self._diagrams = {i: diagrams[distinct.index(root)] for i, root in enumerate(roots)}
+        positions = order_positions(lowered, order)
+        with limits.watch(solving_task(self.method), ADVICE) as watch, collector_paused():
+            self.solved = solved or SolvedSignals(lowered, [None], self.method, positions, watch)
+        self.has_diagrams = isinstance(self.solved.solver, Diagrams)
+        """Whether diagrams give the probabilities. If not, they wait until a query needs them."""
 
-    def _build_shape(self, shape: LevelCircuit, watch: Watch) -> None:
-        two_states = [2] * len(self.variables)
-        (self._shape,), self.order, self.statistics = shape.circuit.build(
-            [shape.root], two_states, self._asked_order, watch
-        )
-        self._passing = shape.passing
+    @property
+    def statistics(self) -> Statistics:
+        return self.solved.solver.statistics
+
+    @property
+    def order(self) -> Sequence[int]:
+        """The variables from the top of the diagrams down."""
+        with self.limits.watch(BUILDING, ADVICE) as watch:
+            return self.solved.solver.diagrams(watch).order
 
     def diagram(self, level: int) -> Diagram:
         """MDD_level, for a level from 0 to N - 1."""
-        if self._shape is not None and level not in self._diagrams:
-            counts, rows = self.variables.counts, self.variables.rows
-            self._diagrams[level] = self._shape.recut(counts, rows, self._passing[level])
+        if level not in self._diagrams:
+            with self.limits.watch(BUILDING, ADVICE) as watch:
+                self._diagrams[level] = self.solved.diagram(0, level, watch)
         return self._diagrams[level]
 
     def solution(self, level: int) -> Solution:
         """The condition "value <= level", ready to be weighed."""
-        return DiagramSolution(self.diagram(level))
+        if self.has_diagrams:
+            return DiagramSolution(self.diagram(level))
+        return self.solved.solution(0, level)
 
     def requirement(self, level: int) -> Diagram:
         """What must hold for success: the level, or for level 0 "not premature"."""
         return self.diagram(level) if level else self.diagram(0).complement()
 
-    @property
+    @cached_property
     def can_be_premature(self) -> bool:
-        return self._shape is None and self._diagrams[0].root != 0
+        if self.has_diagrams:
+            return self.solved.passing is None and self.diagram(0).root != 0
+        with self.limits.watch("computing probabilities") as watch:
+            return self.solved.premature(watch)[0]
 
     def unordered(self, level: int) -> list[int]:
         """The variables that can restore the requirement by getting worse."""
+        if self.solved.passing is not None and level:
+            return []  # the circuit that serves all levels has no negation
         if level not in self._unordered:
             with self.limits.watch("checking coherence") as watch:
                 found = self.requirement(level).restoring_variables(
@@ -101,19 +132,23 @@ class CompiledLevels:
             self._unordered[level] = sorted(found)
         return self._unordered[level]
 
-    def exactly(self, values: Sequence[int], table: Floats, watch: Watch) -> list[Floats]:
-        """P(value = v) for each v, without subtracting one level from the next."""
-        if self._shape is not None:
-            columns = np.ascontiguousarray(table.T)
-            steps = [(self.diagram(value - 1), self.diagram(value)) for value in values]
-            return [np.array([a.gain_to(b, w, watch.kernel) for w in columns]) for a, b in steps]
-        if missing := [value for value in values if value not in self._exact]:
-            space = self.workspace(watch)
-            for value in missing:
-                with space.scratch():
-                    before, within = (space.load(self.diagram(v)) for v in (value - 1, value))
-                    self._exact[value] = space.freeze(space.conjoin(within, before ^ 1))
-        return [probability(self._exact[value], table, watch)[0] for value in values]
+    def chances(self, table: Floats, watch: Watch) -> Floats:
+        """As `SolvedSignals.chances`, for the one output."""
+        if not self.has_diagrams:
+            return self.solved.chances(table, watch)
+        found = np.zeros((1, self.worst, 2, table.shape[1]))
+        found[0, 0, 1] = 1
+        for level in range(0 if self.can_be_premature else 1, self.worst):
+            found[0, level] = self.solution(level).probability(table, watch)
+        return found
+
+    def exactly(self, wanted: Sequence[tuple[int, int]], table: Floats, watch: Watch) -> Floats:
+        """As `SolvedSignals.exactly`. Diagrams of one shape give it with no more building."""
+        if not self.has_diagrams or self.solved.passing is None:
+            return self.solved.exactly(wanted, table, watch)
+        columns = np.ascontiguousarray(table.T)
+        steps = [(self.diagram(value - 1), self.diagram(value)) for _, value in wanted]
+        return np.array([[a.gain_to(b, w, watch.kernel) for w in columns] for a, b in steps])
 
     def value_at(self, states: Sequence[int]) -> int:
         """The system's value when each variable is in the state with that index."""
@@ -130,11 +165,9 @@ class CompiledLevels:
             lowered.variables.states == self.variables.states
         ):
             return self.restated(lowered)
-        if self._asked_order is None:
-            return CompiledLevels(lowered, "auto", self.limits)
-        return CompiledLevels(
-            lowered, [self.variables.names[v] for v in self._asked_order], self.limits
-        )
+        names, asked = self.variables.names, self.solved.order
+        order = "auto" if asked is None else [names[variable] for variable in asked]
+        return CompiledLevels(lowered, order, self.limits, self.method)
 
     def restated(self, lowered: LoweredModel) -> Self:
         other = copy.copy(self)
@@ -143,4 +176,4 @@ class CompiledLevels:
 
     def __getstate__(self) -> dict[str, Any]:
         # The levels of a shape share its nodes in memory, but would each carry a copy.
-        return vars(self) if self._shape is None else vars(self) | {"_diagrams": {}}
+        return vars(self) if self.solved.passing is None else vars(self) | {"_diagrams": {}}

@@ -14,7 +14,17 @@ from numpy.typing import NDArray
 
 from gomdd.chart.variation import state_index
 from gomdd.errors import ModelError, brief, nearest
-from gomdd.mdd import Circuit, Indices, Watch
+from gomdd.mdd import (
+    Circuit,
+    Diagram,
+    DiagramSolution,
+    Indices,
+    Method,
+    Solution,
+    Solver,
+    Watch,
+    solve,
+)
 from gomdd.quantities.weights import Weights
 from operators import Cumulative
 
@@ -54,6 +64,21 @@ class Variables:
             members = np.flatnonzero(kinds == kind)
             yield members, self.rows[members, None] + np.arange(kind // 2), kind % 2
 
+    def solve(
+        self,
+        circuit: Circuit,
+        roots: Sequence[int],
+        method: Method,
+        order: Sequence[int] | None,
+        watch: Watch,
+    ) -> Solver:
+        """Prepare conditions on these variables, to be weighed by the model's table of weights."""
+        return solve(circuit, roots, self.counts.tolist(), method, order, watch)
+
+    def weighed(self, diagram: Diagram, watch: Watch) -> Solution:
+        """The same for a condition that is a diagram already."""
+        return DiagramSolution(diagram)
+
     def find(self, name: object) -> int:
         if str(name) not in self.index:
             raise ModelError(
@@ -75,6 +100,10 @@ class ModelCircuit:
     own: Mapping[str, Cumulative]  # by variable name, over the user's numbers for states
     signals: Mapping[str, Cumulative] = field(default_factory=dict)
 
+    def signal(self, name: str | None) -> Cumulative:
+        """None stands for the output."""
+        return self.output if name is None else self.signals[name]
+
 
 @dataclass(frozen=True)
 class LevelCircuit:
@@ -83,6 +112,7 @@ class LevelCircuit:
     circuit: Circuit
     root: int
     passing: Sequence[Indices]  # for each level from 0: how many of each variable's states pass it
+    signals: Mapping[str, int]
 
 
 class LoweredModel(Protocol):

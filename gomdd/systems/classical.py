@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from gomdd.chart import Chart
+from gomdd.chart import Chart, flat_chart_of
 from gomdd.compiler import LoweredChart
 from gomdd.errors import LimitError, ModelError
-from gomdd.systems.compiling import chosen_output, flat_chart_of
+from gomdd.systems.compiling import chosen_output
 from operators import basic
 
 MAX_RULE_CALLS = 10_000_000

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -10,7 +10,7 @@ from gomdd.analysis.diagnosis import Diagnosis, diagnose
 from gomdd.analysis.diagrams import MDD, Derivative, level_diagrams
 from gomdd.analysis.importance import FussellVesely, Importance, fussell_vesely, importance
 from gomdd.analysis.numbering import Numbering, one_or_many
-from gomdd.analysis.probability import Distribution, level_probability, plain
+from gomdd.analysis.probability import Distribution, distribution, level_probability, plain
 from gomdd.analysis.sets import MinimalFamily, MinimalSets
 from gomdd.analysis.steps import (
     StateFussellVesely,
@@ -63,7 +63,7 @@ class Model:
 
     def probabilities(self, *, time: ArrayLike | None = None) -> Distribution:
         """The probability of each value or system state. An array of times gives arrays."""
-        return Distribution(self._levels, self._weights, self._numbering, time)
+        return distribution(self._levels, self._weights, self._numbering, time)
 
     def failure(self, level: Level = None, *, time: ArrayLike | None = None) -> Any:
         """The probability that the level is not met. It is never found as one minus success."""
@@ -271,6 +271,26 @@ class Model:
 
 def _column(model: Model, time: float | None) -> Any:
     return model._weights.column(time)
+
+
+class Parts(NamedTuple):
+    """What a compiled model offers to the layers above it, beside its public queries."""
+
+    lowered: LoweredModel
+    levels: CompiledLevels
+    numbering: Numbering
+
+
+def parts_of(model: Model) -> Parts:
+    return Parts(model._lowered, model._levels, model._numbering)
+
+
+def numbering_of(model: Model) -> Numbering:
+    return model._numbering
+
+
+def weights_of(model: Model) -> Weights:
+    return model._weights
 
 
 def by_id(given: Mapping[Any, Any] | None, name: str) -> dict[str, Any]:

@@ -1,0 +1,64 @@
+"""The distribution of every signal: the classical result of a GO analysis."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from gomdd.analysis.importance import UnknownKey
+from gomdd.analysis.numbering import Numbering
+from gomdd.analysis.probability import Distribution
+from gomdd.analysis.tables import Chance, Table, Tabular
+from gomdd.errors import brief, nearest
+from gomdd.mdd import Floats
+
+
+class Signals(Tabular, Mapping[str, Distribution]):
+    """Maps each signal to its `Distribution`. As a table, it has a row for each signal."""
+
+    def __init__(
+        self,
+        labels: Mapping[str, str],
+        chances: Floats,
+        premature: Sequence[bool],
+        numbering: Numbering,
+        times: Floats | None,
+    ) -> None:
+        self._labels, self._index = labels, dict(zip(labels, range(len(labels)), strict=True))
+        self._chances, self._premature = chances, premature
+        self._numbering, self._times = numbering, times
+
+    def __getitem__(self, signal: str | int) -> Distribution:
+        if (at := self._index.get(str(signal))) is None:
+            raise UnknownKey(f"there is no signal {brief(signal)}{nearest(signal, self._index)}")
+        return Distribution(self._chances[at], self._numbering, self._times, self._premature[at])
+
+    def __contains__(self, signal: object) -> bool:
+        return str(signal) in self._index
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._index)
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def __repr__(self) -> str:
+        return f"<Probabilities of {len(self):,} signals>"
+
+    def table(self) -> Table:
+        worst, names = self._numbering.worst, self._numbering.names
+        first = 0 if any(self._premature) else 1
+        headings = [f"P({names.get(value, value)})" for value in range(first, worst + 1)]
+        moments: list[list[float]] = [[]]
+        if self._times is not None and self._times.ndim:
+            moments, headings = self._times.reshape(-1, 1).tolist(), ["time", *headings]
+        by_time = self._chances.reshape((len(self), 3, worst + 1, len(moments)))
+        single, met, others = np.moveaxis(by_time, (1, 3), (0, 2)).copy()
+        others[..., 1:] += met[..., :-1]
+        rows = [
+            [name, label, *moment, *map(Chance, chances[first:], rests[first:])]
+            for (name, label), *pair in zip(
+                self._labels.items(), single.tolist(), others.tolist(), strict=True
+            )
+            for moment, chances, rests in zip(moments, *pair, strict=True)
+        ]
+        return Table("Probabilities of the signals", ["signal", "label", *headings], rows)
