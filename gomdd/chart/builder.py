@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from pydantic import ValidationError
 
+from gomdd.chart.event_trees import Alignment, EventTree
 from gomdd.chart.records import (
     MAX_OPERATORS,
     CommonCause,
@@ -19,10 +20,20 @@ from gomdd.chart.records import (
 from gomdd.errors import LimitError, ModelError, brief, nearest
 from gomdd.quantities.context import TIME
 from operators import TYPES, Operator, basic, contacts, find_type, multiple, values
-from operators.fields import Quantity
+from operators.fields import Quantity, Record
 
 Id: TypeAlias = str | int
+Figure: TypeAlias = float | str | Mapping[str, object]
+"""A number, text such as "2 * q" or "120 FIT", or a distribution."""
 Inputs: TypeAlias = Id | Iterable[Id]
+
+
+DECLARATIONS: dict[str, tuple[str, type[Record]]] = {
+    "common_causes": ("common cause", CommonCause),
+    "event_trees": ("event tree", EventTree),
+    "alignments": ("alignment", Alignment),
+}
+"""The lists of named records in a chart: each with its noun and its record."""
 
 
 @dataclass
@@ -32,9 +43,11 @@ class Body:
     operators: dict[str, Operator] = field(default_factory=dict)
     parameters: dict[str, Quantity] = field(default_factory=dict)
     common_causes: dict[str, CommonCause] = field(default_factory=dict)
+    event_trees: dict[str, EventTree] = field(default_factory=dict)
+    alignments: dict[str, Alignment] = field(default_factory=dict)
 
     def copy(self) -> "Body":
-        return Body(dict(self.operators), dict(self.parameters), dict(self.common_causes))
+        return Body(**{name: dict(entries) for name, entries in vars(self).items()})
 
 
 @dataclass(frozen=True)
@@ -175,8 +188,7 @@ class ChartBuilder:
         The members' own failure data, which must be equal, is the total from all causes.
         """
         data = {"name": name, "members": members, "model": model, "factors": factors}
-        group = validated(CommonCause, data, f"common cause {name!r}")
-        self._register(self._body.common_causes, "common cause", group.name, group)
+        self._declare("common_causes", data, name)
 
     def use(
         self,
@@ -221,6 +233,11 @@ class ChartBuilder:
             raise ModelError(*(f"operator {operator.id!r}: {problem}" for problem in problems))
         self._register(self._body.operators, "operator", operator.id, operator)
         return operator
+
+    def _declare(self, section: str, data: Any, name: object) -> None:
+        noun, kind = DECLARATIONS[section]
+        record: Any = validated(kind, data, f"{noun} {name!r}")
+        self._register(getattr(self._body, section), noun, record.name, record)
 
     def _register(self, known: dict[str, Any], kind: str, name: str, value: object) -> None:
         if name in known:

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from gomdd.chart.builder import ChartBuilder, Id, plain_name
+from gomdd.chart.builder import ChartBuilder, Figure, Id, plain_name
+from gomdd.chart.event_trees import Alignment, EventTree
 from gomdd.chart.flat import FlatChart
-from gomdd.chart.plain_data import BODY_FIELDS, Reader, body_data, collector_paused
+from gomdd.chart.plain_data import CHART_FIELDS, Reader, body_data, collector_paused
 from gomdd.chart.records import FORMAT, Header, check_format, plain, validated
 from gomdd.chart.validation import flatten
 from gomdd.errors import ModelError, brief, naming
@@ -102,6 +103,44 @@ class Chart(ChartBuilder, Pictured):
         """
         return self._flat().graph()
 
+    @property
+    def event_trees(self) -> Mapping[str, EventTree]:
+        """The event trees, by the name of their initiating event."""
+        return MappingProxyType(self._body.event_trees)
+
+    @property
+    def alignments(self) -> Mapping[str, Alignment]:
+        return MappingProxyType(self._body.alignments)
+
+    def event_tree(
+        self,
+        name: str,
+        sequences: Iterable[Mapping[str, object]],
+        *,
+        frequency: Figure | None = None,
+        level: int | str | None = None,
+        label: str = "",
+        initiator: Id | None = None,
+        forks: Iterable[Mapping[str, object]] = (),
+    ) -> None:
+        """Add an initiating event and what may follow it, for `gomdd.sequences`.
+
+        Each sequence has a `name`, the signals that must work (`works`) and fail (`fails`) at
+        `level`, and an optional `end_state`.
+        """
+        data = {"name": name, "label": label, "frequency": frequency, "level": level}
+        paths = {"initiator": initiator, "sequences": sequences, "forks": forks}
+        self._declare("event_trees", {**data, **paths}, name)
+
+    def alignment(
+        self, name: str, phases: Iterable[Mapping[str, object]], *, label: str = ""
+    ) -> None:
+        """Share the mission time among phases.
+
+        Each has a `name`, a `fraction` of the time, and the `states` in which it holds operators.
+        """
+        self._declare("alignments", {"name": name, "label": label, "phases": phases}, name)
+
     def validate(self) -> None:
         """Raise a ModelError that lists everything wrong with the chart."""
         self._flat()
@@ -113,7 +152,7 @@ class Chart(ChartBuilder, Pictured):
             raise ModelError(f"a chart is a table of fields, not {brief(data)}")
         check_format(data.get("format", FORMAT))
         reader, chart = Reader(), cls()
-        reader.unknown_fields(data, ["format", *Header.model_fields, *BODY_FIELDS, "subcharts"])
+        reader.unknown_fields(data, ["format", *Header.model_fields, *CHART_FIELDS])
         chart._worst = None  # without a valid `states`, lengths and ranges cannot be checked
         with reader.noting():
             chart._header = _header({k: v for k, v in data.items() if k in Header.model_fields})

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 from gomdd.chart.common_cause import Event, Share, total_failure
+from gomdd.chart.event_trees import Alignment, EventTree
 from gomdd.chart.records import CommonCause, Header
 from gomdd.errors import ModelError, nearest
 from gomdd.quantities.context import Parameter
@@ -30,6 +31,8 @@ class FlatChart:
     scopes: Mapping[str, str]
     events: Mapping[str, Event]  # of common causes; a member's own failure has the member's id
     forced: Mapping[str, int] = field(default_factory=dict)
+    event_trees: Sequence[EventTree] = ()
+    alignments: Sequence[Alignment] = ()
 
     @property
     def worst(self) -> int:

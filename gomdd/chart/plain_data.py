@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from gomdd.chart.builder import Body, ChartBuilder, Definition, operator_class
-from gomdd.chart.records import MAX_OPERATORS, CommonCause, Instance, Ports, plain, validated
+from gomdd.chart.builder import DECLARATIONS, Body, ChartBuilder, Definition, operator_class
+from gomdd.chart.records import MAX_OPERATORS, Instance, Ports, plain, validated
 from gomdd.errors import LimitError, ModelError, brief, nearest
 from operators import Operator
 
 BODY_FIELDS = ("parameters", "operators", "common_causes")
+CHART_FIELDS = (*BODY_FIELDS, "event_trees", "alignments", "subcharts")
 
 
 @contextmanager
@@ -71,11 +72,11 @@ class Reader:
                     signals = entry.get("signals")
                     self.broken.add(str(entry.get("id")))
                     self.broken.update(map(str, signals) if isinstance(signals, list) else ())
-        for number, entry in enumerate(self.section(data, "common_causes", list, where), 1):
-            with self.noting(where):
-                name = entry.get("name", number) if isinstance(entry, Mapping) else number
-                group = validated(CommonCause, entry, f"common cause {name!r}")
-                into._register(into._body.common_causes, "common cause", group.name, group)
+        for section in DECLARATIONS:
+            for number, entry in enumerate(self.section(data, section, list, where), 1):
+                with self.noting(where):
+                    name = entry.get("name", number) if isinstance(entry, Mapping) else number
+                    into._declare(section, entry, name)
 
     def _operator(self, entry: object, number: int, into: ChartBuilder) -> None:
         if not isinstance(entry, dict | Mapping):
@@ -115,6 +116,6 @@ def body_data(body: Body) -> dict[str, Any]:
     data = {
         "parameters": plain(body.parameters),
         "operators": [operator_data(operator) for operator in body.operators.values()],
-        "common_causes": plain(list(body.common_causes.values())),
+        **{section: plain(list(getattr(body, section).values())) for section in DECLARATIONS},
     }
     return {name: value for name, value in data.items() if value}

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
+from gomdd.chart.event_trees import EventSequence, Fork, ForkPath, Phase
 from gomdd.chart.hints import field_hint
 from gomdd.errors import ModelError, brief
 from operators import Operator
@@ -21,7 +22,16 @@ R = TypeVar("R", bound=BaseModel)
 _DISTRIBUTIONS = {kind.__name__.lower(): kind for kind in get_args(Uncertain)}
 _INNER_FIELDS = {
     field
-    for record in (*_DISTRIBUTIONS.values(), Weibull, DrawnRow, TableRow)
+    for record in (
+        *_DISTRIBUTIONS.values(),
+        Weibull,
+        DrawnRow,
+        TableRow,
+        EventSequence,
+        ForkPath,
+        Fork,
+        Phase,
+    )
     for field in record.__annotations__
 }
 
@@ -45,6 +55,7 @@ class Header(Record):
     value_names: Annotated[dict[Whole, Name], BeforeValidator(_numbered)] = Field(
         default_factory=dict
     )
+    notation: Literal["go", "fault_tree"] = "go"  # whose symbols draw it
 
     def problems(self) -> list[str]:
         found = [

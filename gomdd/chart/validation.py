@@ -13,6 +13,7 @@ from gomdd.chart.common_cause import (
     group_problems,
     unequal_member,
 )
+from gomdd.chart.event_tree_checks import event_tree_problems
 from gomdd.chart.flat import FlatChart, graph_of
 from gomdd.chart.records import Header, Instance
 from gomdd.chart.subchart import Expansion, expand
@@ -37,7 +38,7 @@ def flatten(
     expansion = expand(body, definitions, header.states)
     problems = [*earlier_problems, *expansion.problems]
     producers, in_flow_order = _producers(expansion, problems)
-    if not expansion.operators and not problems:
+    if not expansion.operators and not body.event_trees and not problems:
         problems.append("the chart has no operators")
     # An instance that could not be written out would make everything that reads it look wrong.
     unknown_is_news = not expansion.problems
@@ -66,9 +67,11 @@ def flatten(
         parameters=expansion.parameters,
         scopes=expansion.scopes,
         events=events,
+        event_trees=tuple(body.event_trees.values()),
+        alignments=tuple(body.alignments.values()),
     )
     if not expansion.problems:
-        problems += figure_problems(flat)
+        problems += figure_problems(flat) or event_tree_problems(flat, broken)
     if problems:
         raise ModelError(*dict.fromkeys(problems))
     return flat

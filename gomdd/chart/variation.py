@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from gomdd.chart.event_tree_checks import event_tree_problems
 from gomdd.chart.flat import FlatChart
 from gomdd.chart.records import Parameters, validated
 from gomdd.chart.validation import figure_problems
@@ -49,7 +50,9 @@ def varied(
                 f"operator {name!r} is in a common-cause group, and must keep its states"
             )
     free = dataclasses.replace(flat, operators=operators, parameters=known, forced={})
-    if (parameters or probabilities) and (problems := figure_problems(free)):
+    if (parameters or probabilities) and (
+        problems := figure_problems(free) or event_tree_problems(free)
+    ):
         raise ModelError(*problems)
     forced = {name: state for name, state in flat.forced.items() if name not in probabilities}
     for name, state in states.items():

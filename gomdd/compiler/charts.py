@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -23,13 +23,21 @@ class LoweredChart:
     def __init__(self, flat: FlatChart, output: str, also: Sequence[str] = ()) -> None:
         self.flat, self.output, self.worst = flat, output, flat.worst
         self.operators = flat.upstream([output, *also])
-        states = {operator.id: operator.own_states(self.worst) for operator in self.operators}
+        states = {operator.id: operator.own_states(flat.worst) for operator in self.operators}
         self.events = flat.shared_events(states)
         names = [name for name in flat.operators if states.get(name)]
         for name in (*flat.forced, *(event.name for event in self.events)):
             states[name] = flat.own_states(name)
         names += [event.name for event in self.events]
         self.variables = Variables(names, [states[name] for name in names], "operator")
+
+    def varied(self, flat: FlatChart) -> Self:
+        """The same output of a changed chart."""
+        return type(self)(flat, self.output)
+
+    def reaching(self, also: Sequence[str]) -> Self:
+        """The same output, with whatever more signals or operators depend on."""
+        return type(self)(self.flat, self.output, also)
 
     def weights(self) -> Weights:
         flat, variables = self.flat, self.variables
@@ -101,7 +109,14 @@ class LoweredChart:
         return np.array(by_kind, dtype=np.uint32).take(kind_of, axis=1)
 
     def circuit(self, watch: Watch) -> ModelCircuit:
-        circuit, variables = Circuit(self.worst), self.variables
+        circuit, own, signals = self.wired_signals(watch)
+        return ModelCircuit(circuit, signals[self.output], own, signals)
+
+    def wired_signals(
+        self, watch: Watch
+    ) -> tuple[Circuit, dict[str, Cumulative], dict[str, Cumulative]]:
+        """A new circuit with each variable's own state and each signal."""
+        circuit, variables = Circuit(self.flat.worst), self.variables
         own = {}
         for variable, (name, states) in enumerate(
             zip(variables.names, variables.states, strict=True)
@@ -122,7 +137,7 @@ class LoweredChart:
             for output, signal in enumerate(operator.outputs()):
                 levels = _mapped(operator, circuit, inputs, own.get(operator.id, stateless), output)
                 signals[signal] = Cumulative(circuit, enumerate([*levels, circuit.true]))
-        return ModelCircuit(circuit, signals[self.output], own, signals)
+        return circuit, own, signals
 
 
 def _mapped(

@@ -21,6 +21,11 @@ def chosen_output(flat: FlatChart, output: str | int | None) -> str:
         raise ModelError(
             f"the chart has the outputs {brief(flat.outputs)}; choose one with output="
         )
+    if not flat.outputs:
+        raise ModelError(
+            "the chart has only event trees; name an outcome such as 'initiating event/sequence',"
+            " or use gomdd.sequences"
+        )
     return flat.outputs[0]
 
 

@@ -235,7 +235,7 @@ class Model:
         self,
         lowered: LoweredModel,
         output: Observed | None,
-        signals: Mapping[str, Observed],
+        signals: Mapping[str, set[int]],
         states: Mapping[str, Observed],
         time: float | None,
     ) -> Diagnosis:
@@ -252,9 +252,7 @@ class Model:
                 return diagnose(evidence, variables, weights, lowered.label, watch)
             wired = lowered.circuit(watch)
             facts: list[tuple[Cumulative, Any]] = [] if values is None else [(wired.output, values)]
-            facts += [
-                (wired.signals[name], self._numbering.values(v)) for name, v in signals.items()
-            ]
+            facts += [(wired.signals[name], v) for name, v in signals.items()]
             for name, observed in states.items():
                 at = variables.find(name)
                 indices = [variables.state_index(at, state) for state in one_or_many(observed)]

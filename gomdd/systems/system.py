@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
@@ -28,10 +28,12 @@ class System(Model):
 
     def __init__(self, lowered: LoweredChart, levels: CompiledLevels, output: str) -> None:
         header = lowered.flat.header
-        self.name, self.output, self.states = header.name, output, header.states
+        self.name, self.output, self.states = header.name, output, lowered.worst
         self.mission_time = header.mission_time
         self._lowered, self._levels = lowered, levels
-        self._numbering = Numbering(header.states, names=header.value_names)
+        self._signal_numbering = Numbering(header.states, names=header.value_names)
+        is_a_signal = lowered.output in lowered.flat.producers
+        self._numbering = self._signal_numbering if is_a_signal else Numbering(lowered.worst)
 
     def cumulative(self, level: Level = None, *, time: ArrayLike | None = None) -> Any:
         """P(value <= level), which is the GO name for `availability`."""
@@ -70,14 +72,17 @@ class System(Model):
         of any operators. Each may be a list of possibilities. With none, the output has failed.
         """
         flat, own = self._lowered.flat, by_id(states, "states")
-        seen = {flat.signal(name): values for name, values in by_id(signals, "signals").items()}
+        seen = {
+            flat.signal(name): self._signal_numbering.values(values)
+            for name, values in by_id(signals, "signals").items()
+        }
         if len(seen) < len(signals or ()):
             raise ModelError("signals names the same signal twice")
         reach = list(seen)
         for name in own:
             flat.own_states(name)
             reach += flat.events[name].members if name in flat.events else [name]
-        lowered = LoweredChart(flat, self._lowered.output, reach) if reach else self._lowered
+        lowered = self._lowered.reaching(reach) if reach else self._lowered
         return self._diagnose(lowered, value, seen, own, time)
 
     def what_if(
@@ -86,7 +91,7 @@ class System(Model):
         states: Mapping[Any, int] | None = None,
         probabilities: Mapping[Any, Any] | None = None,
         parameters: Mapping[str, Any] | None = None,
-    ) -> "System":
+    ) -> Self:
         """A new system with operators forced to `states`, or with other figures.
 
         An entry of `probabilities` is a probability of failure or a whole distribution. New
@@ -98,8 +103,8 @@ class System(Model):
             by_id(probabilities, "probabilities"),
             by_id(parameters, "parameters"),
         )
-        lowered = LoweredChart(flat, self._lowered.output)
-        return System(lowered, self._levels.recompiled(lowered), self.output)
+        lowered = self._lowered.varied(flat)
+        return type(self)(lowered, self._levels.recompiled(lowered), self.output)
 
     def mean_failure(
         self, level: Level = None, start: float = 0, end: float | None = None
