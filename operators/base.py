@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from operators.fields import Name, Quantity, Record, Text
@@ -125,6 +125,6 @@ def _key(name: str) -> str:
     return "_".join(name.casefold().replace("-", " ").split())
 
 
-def find_type(name: object) -> type[Operator] | None:
+def find_type(name: object, types: Mapping[str, type[Operator]] = TYPES) -> type[Operator] | None:
     """The class with this number or name, in any letter case."""
-    return TYPES.get(str(name)) or TYPES.get(_key(str(name)).removesuffix(".0"))
+    return types.get(str(name)) or types.get(_key(str(name)).removesuffix(".0"))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeAlias
+from typing import Any, ClassVar, Protocol, TypeAlias
 
 import numpy as np
 from pydantic import ValidationError
@@ -21,6 +21,7 @@ from gomdd.errors import LimitError, ModelError, brief, nearest
 from gomdd.quantities.context import TIME
 from operators import TYPES, Operator, basic, contacts, find_type, multiple, values
 from operators.fields import Quantity, Record
+from operators.flow import FLOW_TYPES, FlowOperator
 
 Id: TypeAlias = str | int
 Figure: TypeAlias = float | str | Mapping[str, object]
@@ -66,28 +67,41 @@ class Definition:
 
 class Reusable(Protocol):
     name: str
+    operator_types: ClassVar[Mapping[str, type[Operator]]]
 
     def _snapshot(self) -> dict[str, Definition]: ...
 
 
-def operator_class(kind: object, where: str) -> type[Operator]:
+def operator_class(
+    kind: object, where: str, types: Mapping[str, type[Operator]] = TYPES
+) -> type[Operator]:
+    is_flow = types is FLOW_TYPES
     if isinstance(kind, type) and issubclass(kind, Operator):
-        return kind
-    if found := find_type(kind):
+        if issubclass(kind, FlowOperator) == is_flow:
+            return kind
+    elif found := find_type(kind, types):
         return found
-    if str(kind).strip().lower().replace("-", "").replace("_", "") == Instance.file_type:
+    elif str(kind).strip().lower().replace("-", "").replace("_", "") == Instance.file_type:
         return Instance
-    names = [name for name in TYPES if not name.isdigit()]
-    hint = nearest(kind, names, 0.7) or f"; the types are 1 to 17, or by name {', '.join(names)}"
-    raise ModelError(f"{where}: unknown type {brief(kind)}{hint}")
+    names = [name for name in types if not name.isdigit()]
+    listed = (
+        f"; the types are {'21 to 40' if is_flow else '1 to 17'}, or by name {', '.join(names)}"
+    )
+    if is_flow and find_type(kind):
+        raise ModelError(f"{where}: type {brief(kind)} belongs to GO, not to GO-FLOW{listed}")
+    if not is_flow and find_type(kind, FLOW_TYPES):
+        raise ModelError(
+            f"{where}: type {brief(kind)} belongs to GO-FLOW, not to GO;"
+            ' a GO-FLOW chart has kind = "go_flow" and its points'
+        )
+    raise ModelError(f"{where}: unknown type {brief(kind)}{nearest(kind, names, 0.7) or listed}")
 
 
-class ChartBuilder:
-    """Each method adds an operator and returns the name of its signal, to pass on as an input.
+class BaseBuilder:
+    """What the builders of every kind of chart and sub-chart share."""
 
-    `fields` are those of the chart file, such as `label`, `failure`, `premature` and `rate`.
-    An input may name an operator that is added later.
-    """
+    operator_types: ClassVar[Mapping[str, type[Operator]]] = TYPES
+    """The types that it takes, by name and by number."""
 
     def __init__(self, worst: int | None) -> None:
         self._body = Body()
@@ -97,8 +111,98 @@ class ChartBuilder:
 
     def add(self, kind: int | str | type[Operator], id: Id, *inputs: Inputs, **fields: Any) -> Any:
         """Add an operator of any type, your own included. Several signals come as a tuple."""
-        names = self._add(operator_class(kind, f"operator {id!r}"), id, inputs, fields).outputs()
+        found = operator_class(kind, f"operator {id!r}", self.operator_types)
+        names = self._add(found, id, inputs, fields).outputs()
         return names[0] if len(names) == 1 else names
+
+    def parameter(self, name: str, value: Any) -> str:
+        """Name a number, an expression or an uncertain number, and return the name."""
+        ((name, quantity),) = validated(
+            Parameters, {"parameters": {name: value}}
+        ).parameters.items()
+        if name == TIME:
+            raise ModelError(f"a parameter cannot be named {TIME!r}, which is the mission time")
+        self._register(self._body.parameters, "parameter", name, quantity)
+        return name
+
+    def common_cause(
+        self, name: str, members: Iterable[Id], *, model: str, factors: Sequence[Any]
+    ) -> None:
+        """Let operators fail together, by "beta-factor", "MGL", "alpha-factor" or "phi-factor".
+
+        The members' own failure data, which must be equal, is the total from all causes.
+        """
+        data = {"name": name, "members": members, "model": model, "factors": factors}
+        self._declare("common_causes", data, name)
+
+    def use(
+        self,
+        id: Id,
+        subchart: Reusable,
+        *inputs: Inputs,
+        parameters: Mapping[str, Any] | None = None,
+        **fields: Any,
+    ) -> Any:
+        """Add an independent copy of a sub-chart, whose operators get the ids "id/...".
+
+        Returns its signal, or a tuple if it has several outputs.
+        """
+        if not hasattr(subchart, "_snapshot"):
+            raise ModelError(f"operator {id!r}: expected a SubChart, not {brief(subchart)}")
+        if subchart.operator_types is not self.operator_types:
+            raise ModelError(
+                f"operator {id!r}: a GO chart uses a SubChart, and a GO-FLOW chart a FlowSubChart"
+            )
+        if subchart is self:  # type: ignore[comparison-overlap]
+            raise ModelError(f"sub-chart {subchart.name!r} contains itself")
+        definitions = subchart._snapshot()
+        for name, definition in definitions.items():
+            if self._definitions.get(name, definition) != definition:
+                raise ModelError(f"two different sub-charts are named {name!r}")
+        fields |= {"chart": subchart.name, "parameters": parameters or {}}
+        instance = self._add(Instance, id, inputs, fields)
+        self._definitions |= definitions
+        assert isinstance(instance, Instance)
+        names = definitions[subchart.name].signals_of(instance)
+        return names[0] if len(names) == 1 else names
+
+    def _add(
+        self, kind: type[Operator], id: object, inputs: tuple[Any, ...], fields: dict[str, Any]
+    ) -> Operator:
+        fields["id"] = id if type(id) is str else plain_name(id)
+        if inputs:
+            if "inputs" in fields:
+                raise ModelError(f"operator {id!r}: its inputs are given twice")
+            fields["inputs"] = inputs if {*map(type, inputs)} == {str} else _flattened(inputs)
+        try:
+            operator: Operator = kind.__pydantic_validator__.validate_python(fields)
+        except ValidationError as error:
+            raise ModelError(*explain(error, kind, f"operator {id!r}")) from None
+        if self._worst is not None and (problems := operator.problems(self._worst)):
+            raise ModelError(*(f"operator {operator.id!r}: {problem}" for problem in problems))
+        self._register(self._body.operators, "operator", operator.id, operator)
+        return operator
+
+    def _declare(self, section: str, data: Any, name: object) -> None:
+        noun, kind = DECLARATIONS[section]
+        record: Any = validated(kind, data, f"{noun} {name!r}")
+        self._register(getattr(self._body, section), noun, record.name, record)
+
+    def _register(self, known: dict[str, Any], kind: str, name: str, value: object) -> None:
+        if name in known:
+            raise ModelError(f"{kind} {name!r} is defined twice")
+        if len(known) >= MAX_OPERATORS:
+            raise LimitError(f"a chart may have at most {MAX_OPERATORS:,} {kind}s")
+        known[name] = value
+        self._edits += 1
+
+
+class ChartBuilder(BaseBuilder):
+    """Each method adds an operator and returns the name of its signal, to pass on as an input.
+
+    `fields` are those of the chart file, such as `label`, `failure`, `premature` and `rate`.
+    An input may name an operator that is added later.
+    """
 
     def component(self, id: Id, signal: Id, **fields: Any) -> str:
         """Type 1: passes the signal unless it has failed."""
@@ -169,83 +273,6 @@ class ChartBuilder:
     def actuated_closed(self, id: Id, signal: Id, control: Id, **fields: Any) -> str:
         """Type 17: the control, if it comes before the signal."""
         return self._add(contacts.ActuatedClosed, id, (signal, control), fields).id
-
-    def parameter(self, name: str, value: Any) -> str:
-        """Name a number, an expression or an uncertain number, and return the name."""
-        ((name, quantity),) = validated(
-            Parameters, {"parameters": {name: value}}
-        ).parameters.items()
-        if name == TIME:
-            raise ModelError(f"a parameter cannot be named {TIME!r}, which is the mission time")
-        self._register(self._body.parameters, "parameter", name, quantity)
-        return name
-
-    def common_cause(
-        self, name: str, members: Iterable[Id], *, model: str, factors: Sequence[Any]
-    ) -> None:
-        """Let operators fail together, by "beta-factor", "MGL", "alpha-factor" or "phi-factor".
-
-        The members' own failure data, which must be equal, is the total from all causes.
-        """
-        data = {"name": name, "members": members, "model": model, "factors": factors}
-        self._declare("common_causes", data, name)
-
-    def use(
-        self,
-        id: Id,
-        subchart: Reusable,
-        *inputs: Inputs,
-        parameters: Mapping[str, Any] | None = None,
-        **fields: Any,
-    ) -> Any:
-        """Add an independent copy of a sub-chart, whose operators get the ids "id/...".
-
-        Returns its signal, or a tuple if it has several outputs.
-        """
-        if not hasattr(subchart, "_snapshot"):
-            raise ModelError(f"operator {id!r}: expected a SubChart, not {brief(subchart)}")
-        if subchart is self:  # type: ignore[comparison-overlap]
-            raise ModelError(f"sub-chart {subchart.name!r} contains itself")
-        definitions = subchart._snapshot()
-        for name, definition in definitions.items():
-            if self._definitions.get(name, definition) != definition:
-                raise ModelError(f"two different sub-charts are named {name!r}")
-        fields |= {"chart": subchart.name, "parameters": parameters or {}}
-        instance = self._add(Instance, id, inputs, fields)
-        self._definitions |= definitions
-        assert isinstance(instance, Instance)
-        names = definitions[subchart.name].signals_of(instance)
-        return names[0] if len(names) == 1 else names
-
-    def _add(
-        self, kind: type[Operator], id: object, inputs: tuple[Any, ...], fields: dict[str, Any]
-    ) -> Operator:
-        fields["id"] = id if type(id) is str else plain_name(id)
-        if inputs:
-            if "inputs" in fields:
-                raise ModelError(f"operator {id!r}: its inputs are given twice")
-            fields["inputs"] = inputs if {*map(type, inputs)} == {str} else _flattened(inputs)
-        try:
-            operator: Operator = kind.__pydantic_validator__.validate_python(fields)
-        except ValidationError as error:
-            raise ModelError(*explain(error, kind, f"operator {id!r}")) from None
-        if self._worst is not None and (problems := operator.problems(self._worst)):
-            raise ModelError(*(f"operator {operator.id!r}: {problem}" for problem in problems))
-        self._register(self._body.operators, "operator", operator.id, operator)
-        return operator
-
-    def _declare(self, section: str, data: Any, name: object) -> None:
-        noun, kind = DECLARATIONS[section]
-        record: Any = validated(kind, data, f"{noun} {name!r}")
-        self._register(getattr(self._body, section), noun, record.name, record)
-
-    def _register(self, known: dict[str, Any], kind: str, name: str, value: object) -> None:
-        if name in known:
-            raise ModelError(f"{kind} {name!r} is defined twice")
-        if len(known) >= MAX_OPERATORS:
-            raise LimitError(f"a chart may have at most {MAX_OPERATORS:,} {kind}s")
-        known[name] = value
-        self._edits += 1
 
 
 def plain_name(name: object) -> object:

@@ -1,12 +1,12 @@
 """The chart that users build, load and save."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from gomdd.chart.builder import ChartBuilder, Figure, Id, plain_name
+from gomdd.chart.builder import BaseBuilder, ChartBuilder, Figure, Id, plain_name
 from gomdd.chart.event_trees import Alignment, EventTree
 from gomdd.chart.flat import FlatChart
 from gomdd.chart.plain_data import CHART_FIELDS, Reader, body_data, collector_paused
@@ -20,40 +20,23 @@ if TYPE_CHECKING:
     from gomdd.chart.flat import Graph
 
 
-def _header(data: Mapping[str, Any]) -> Header:
+def _header(kind: type[Header], data: Mapping[str, Any]) -> Header:
     if isinstance(outputs := data.get("outputs"), list | tuple | np.ndarray):
         data = {**data, "outputs": list(map(plain_name, outputs))}
-    header = validated(Header, data)
+    header = validated(kind, data)
     if problems := header.problems():
         raise ModelError(*problems)
     return header
 
 
-class Chart(ChartBuilder, Pictured):
-    """A GO chart whose signals take values from 1 (best) to `states`, and 0 if premature.
+class BaseChart(BaseBuilder, Pictured):
+    """What every kind of chart does, apart from adding its own types of operator."""
 
-    >>> import gomdd
-    >>> chart = gomdd.Chart("One branch", states=3)
-    >>> water = chart.generator("water", [0.5, 0.25, 0.25])
-    >>> chart.component("pump", water, failure=0.5)
-    'pump'
-    >>> dict(gomdd.compile(chart).probabilities())
-    {1: 0.25, 2: 0.125, 3: 0.625}
-    """
+    header_type: ClassVar[type[Header]] = Header
+    sections: ClassVar[Sequence[str]] = CHART_FIELDS  # of its file, beside the header
 
-    def __init__(
-        self,
-        name: str = "",
-        states: int = 2,
-        *,
-        outputs: Iterable[Id] = (),
-        mission_time: float | None = None,
-        value_names: Sequence[str] | Mapping[int, str] = (),
-    ) -> None:
-        if not isinstance(name, str):
-            raise ModelError(f"a chart's name must be text, not {brief(name)}; N is states=")
-        settings = {"outputs": outputs, "mission_time": mission_time, "value_names": value_names}
-        self._header = _header({"name": name, "states": states, **settings})
+    def __init__(self, **settings: object) -> None:
+        self._header = _header(self.header_type, settings)
         super().__init__(self._header.states)
         self._source: str | None = None
         self._read_from: tuple[int, dict[str, str]] = (0, {})
@@ -103,6 +86,93 @@ class Chart(ChartBuilder, Pictured):
         """
         return self._flat().graph()
 
+    def validate(self) -> None:
+        """Raise a ModelError that lists everything wrong with the chart."""
+        self._flat()
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Make and validate a chart from the structure of a chart file."""
+        if not isinstance(data, Mapping):
+            raise ModelError(f"a chart is a table of fields, not {brief(data)}")
+        check_format(data.get("format", FORMAT))
+        reader, chart = Reader(cls.operator_types), cls()
+        settings = cls.header_type.file_fields()
+        reader.unknown_fields(data, ["format", *settings, *cls.sections])
+        chart._worst = None  # without a valid `states`, lengths and ranges cannot be checked
+        with reader.noting():
+            chart._header = _header(cls.header_type, {k: data[k] for k in settings if k in data})
+            chart._worst = chart.states
+        with collector_paused():
+            chart._definitions = reader.definitions(data)
+            reader.body(data, chart)
+            if chart._worst is None:
+                raise ModelError(*reader.problems)
+            chart._checked = (chart._edits, chart._flatten(reader.problems, reader.broken))
+        return chart
+
+    def to_dict(self) -> dict[str, Any]:
+        """The structure of a chart file. `from_dict` gives an equal chart."""
+        data = {"format": FORMAT, "name": self.name, "states": self.states, **plain(self._header)}
+        subcharts = {
+            name: plain(definition.ports) | body_data(definition.body)
+            for name, definition in self._definitions.items()
+        }
+        return data | ({"subcharts": subcharts} if subcharts else {}) | body_data(self._body)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, BaseChart) and self.to_dict() == other.to_dict()
+
+    @property
+    def _files(self) -> dict[str, str]:
+        """The files that it was read from, with their SHA-256, until it is edited."""
+        return self._read_from[1] if self._read_from[0] == self._edits else {}
+
+    @_files.setter
+    def _files(self, files: dict[str, str]) -> None:
+        self._read_from = (self._edits, files)
+
+    def _set(self, **settings: object) -> None:
+        self._header = _header(self.header_type, vars(self._header) | settings)
+        self._edits += 1
+
+    def _flat(self) -> FlatChart:
+        if self._checked is None or self._checked[0] != self._edits:
+            with naming(self._source), collector_paused():
+                flat = self._flatten()
+            self._checked = (self._edits, flat)
+        return self._checked[1]
+
+    def _flatten(self, problems: Iterable[str] = (), broken: Collection[str] = ()) -> FlatChart:
+        return flatten(self._header, self._body, self._definitions, problems, broken)
+
+
+class Chart(BaseChart, ChartBuilder):
+    """A GO chart whose signals take values from 1 (best) to `states`, and 0 if premature.
+
+    >>> import gomdd
+    >>> chart = gomdd.Chart("One branch", states=3)
+    >>> water = chart.generator("water", [0.5, 0.25, 0.25])
+    >>> chart.component("pump", water, failure=0.5)
+    'pump'
+    >>> dict(gomdd.compile(chart).probabilities())
+    {1: 0.25, 2: 0.125, 3: 0.625}
+    """
+
+    def __init__(
+        self,
+        name: str = "",
+        states: int = 2,
+        *,
+        outputs: Iterable[Id] = (),
+        mission_time: float | None = None,
+        value_names: Sequence[str] | Mapping[int, str] = (),
+    ) -> None:
+        if not isinstance(name, str):
+            raise ModelError(f"a chart's name must be text, not {brief(name)}; N is states=")
+        settings = {"outputs": outputs, "mission_time": mission_time, "value_names": value_names}
+        super().__init__(name=name, states=states, **settings)
+
     @property
     def event_trees(self) -> Mapping[str, EventTree]:
         """The event trees, by the name of their initiating event."""
@@ -141,69 +211,12 @@ class Chart(ChartBuilder, Pictured):
         """
         self._declare("alignments", {"name": name, "label": label, "phases": phases}, name)
 
-    def validate(self) -> None:
-        """Raise a ModelError that lists everything wrong with the chart."""
-        self._flat()
-
-    @classmethod
-    def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """Make and validate a chart from the structure of a chart file."""
-        if not isinstance(data, Mapping):
-            raise ModelError(f"a chart is a table of fields, not {brief(data)}")
-        check_format(data.get("format", FORMAT))
-        reader, chart = Reader(), cls()
-        reader.unknown_fields(data, ["format", *Header.model_fields, *CHART_FIELDS])
-        chart._worst = None  # without a valid `states`, lengths and ranges cannot be checked
-        with reader.noting():
-            chart._header = _header({k: v for k, v in data.items() if k in Header.model_fields})
-            chart._worst = chart.states
-        with collector_paused():
-            chart._definitions = reader.definitions(data)
-            reader.body(data, chart)
-            if chart._worst is None:
-                raise ModelError(*reader.problems)
-            contents = (chart._header, chart._body, chart._definitions)
-            chart._checked = (chart._edits, flatten(*contents, reader.problems, reader.broken))
-        return chart
-
-    def to_dict(self) -> dict[str, Any]:
-        """The structure of a chart file. `from_dict` gives an equal chart."""
-        data = {"format": FORMAT, "name": self.name, "states": self.states, **plain(self._header)}
-        subcharts = {
-            name: plain(definition.ports) | body_data(definition.body)
-            for name, definition in self._definitions.items()
-        }
-        return data | ({"subcharts": subcharts} if subcharts else {}) | body_data(self._body)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Chart) and self.to_dict() == other.to_dict()
-
     def __repr__(self) -> str:
         return f"<Chart {self.name!r}: {len(self._body.operators)} operators, {self.states} states>"
 
-    @property
-    def _files(self) -> dict[str, str]:
-        """The files that it was read from, with their SHA-256, until it is edited."""
-        return self._read_from[1] if self._read_from[0] == self._edits else {}
 
-    @_files.setter
-    def _files(self, files: dict[str, str]) -> None:
-        self._read_from = (self._edits, files)
-
-    def _set(self, **settings: object) -> None:
-        self._header = _header(vars(self._header) | settings)
-        self._edits += 1
-
-    def _flat(self) -> FlatChart:
-        if self._checked is None or self._checked[0] != self._edits:
-            with naming(self._source), collector_paused():
-                flat = flatten(self._header, self._body, self._definitions)
-            self._checked = (self._edits, flat)
-        return self._checked[1]
-
-
-def flat_chart_of(chart: Chart) -> FlatChart:
+def flat_chart_of(chart: BaseChart) -> FlatChart:
     """The chart, checked and with its sub-charts written out, for the layers above."""
-    if not isinstance(chart, Chart):
+    if not isinstance(chart, BaseChart):
         raise ModelError(f"expected a Chart, such as gomdd.load gives, not {brief(chart)}")
     return chart._flat()

@@ -129,7 +129,7 @@ def graph_of(operators: Mapping[str, Operator], producers: Mapping[str, str]) ->
     for name, operator in operators.items():
         for port, signal in enumerate(operator.inputs):
             if signal in producers:
-                control = operator.has_control and port == 1
+                control = operator.has_control and port >= 1
                 graph.add_edge(producers[signal], name, signal=signal, port=port, control=control)
     nx.freeze(graph)
     return graph

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from gomdd.chart.builder import DECLARATIONS, Body, ChartBuilder, Definition, operator_class
+from gomdd.chart.builder import DECLARATIONS, BaseBuilder, Body, Definition, operator_class
 from gomdd.chart.records import MAX_OPERATORS, Instance, Ports, plain, validated
 from gomdd.errors import LimitError, ModelError, brief, nearest
-from operators import Operator
+from operators import TYPES, Operator
 
 BODY_FIELDS = ("parameters", "operators", "common_causes")
 CHART_FIELDS = (*BODY_FIELDS, "event_trees", "alignments", "subcharts")
@@ -29,7 +29,8 @@ def collector_paused() -> Iterator[None]:
 class Reader:
     """Reads on past errors, so that all of them can be reported."""
 
-    def __init__(self) -> None:
+    def __init__(self, types: Mapping[str, type[Operator]] = TYPES) -> None:
+        self.types = types
         self.problems: list[str] = []
         self.broken: set[str] = set()
 
@@ -55,7 +56,7 @@ class Reader:
             if name not in known
         ]
 
-    def body(self, data: Mapping[str, Any], into: ChartBuilder, where: str = "") -> None:
+    def body(self, data: Mapping[str, Any], into: BaseBuilder, where: str = "") -> None:
         for name, value in self.section(data, "parameters", dict, where).items():
             with self.noting(where):
                 into.parameter(name, value)
@@ -78,7 +79,7 @@ class Reader:
                     name = entry.get("name", number) if isinstance(entry, Mapping) else number
                     into._declare(section, entry, name)
 
-    def _operator(self, entry: object, number: int, into: ChartBuilder) -> None:
+    def _operator(self, entry: object, number: int, into: BaseBuilder) -> None:
         if not isinstance(entry, dict | Mapping):
             raise ModelError(f"operator number {number} must be a table, not {brief(entry)}")
         fields = dict(entry)
@@ -86,7 +87,7 @@ class Reader:
             where = f"operator {fields['id']!r}" if "id" in fields else f"operator number {number}"
             missing = "type" if "id" in fields else "id"
             raise ModelError(f"{where} has no {missing}; its fields are {brief(list(fields))}")
-        kind = operator_class(fields.pop("type"), f"operator {fields['id']!r}")
+        kind = operator_class(fields.pop("type"), f"operator {fields['id']!r}", self.types)
         into._add(kind, fields["id"], (), fields)
 
     def definitions(self, data: Mapping[str, Any]) -> dict[str, Definition]:
@@ -97,7 +98,7 @@ class Reader:
                 if not isinstance(entry, Mapping):
                     raise ModelError(f"must be a table, not {brief(entry)}")
                 self.unknown_fields(entry, ["inputs", "outputs", *BODY_FIELDS], where)
-                builder = ChartBuilder(None)
+                builder = BaseBuilder(None)
                 self.body(entry, builder, where)
                 ports = {field: entry[field] for field in ("inputs", "outputs") if field in entry}
                 found[str(name)] = Definition(validated(Ports, ports), builder._body)

@@ -57,6 +57,10 @@ class Header(Record):
     )
     notation: Literal["go", "fault_tree"] = "go"  # whose symbols draw it
 
+    @classmethod
+    def file_fields(cls) -> list[str]:
+        return list(cls.model_fields)
+
     def problems(self) -> list[str]:
         found = [
             f"value_names names the value {value}, which is outside 0..{self.states}"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from gomdd.chart.builder import Body, ChartBuilder, Definition, Id
+from gomdd.chart.builder import BaseBuilder, Body, ChartBuilder, Definition, Id
 from gomdd.chart.records import (
     MAX_OPERATORS,
     MAX_SUBCHART_DEPTH,
@@ -20,21 +20,8 @@ from operators.fields import Uncertain
 from operators.multiple import Multiple
 
 
-class SubChart(ChartBuilder):
-    """An assembly that is defined once and added to charts with `use`.
-
-    It has the builder methods of a chart. `parameters` gives defaults, which a use may replace.
-
-    >>> import gomdd
-    >>> train = gomdd.SubChart("train", inputs=["in"], outputs=["pump"], parameters={"q": 0.1})
-    >>> train.component("pump", "in", failure="q")
-    'pump'
-    >>> chart = gomdd.Chart()
-    >>> chart.use("A", train, chart.generator("tank", failure=0), parameters={"q": 0.25})
-    'A'
-    >>> gomdd.compile(chart).failure()
-    0.25
-    """
+class BaseSubChart(BaseBuilder):
+    """What the sub-charts of every kind of chart share."""
 
     def __init__(
         self,
@@ -56,6 +43,23 @@ class SubChart(ChartBuilder):
         if self.name in self._definitions:
             raise ModelError(f"sub-chart {self.name!r} contains itself")
         return self._definitions | {self.name: Definition(self._ports, self._body.copy())}
+
+
+class SubChart(BaseSubChart, ChartBuilder):
+    """An assembly that is defined once and added to charts with `use`.
+
+    It has the builder methods of a chart. `parameters` gives defaults, which a use may replace.
+
+    >>> import gomdd
+    >>> train = gomdd.SubChart("train", inputs=["in"], outputs=["pump"], parameters={"q": 0.1})
+    >>> train.component("pump", "in", failure="q")
+    'pump'
+    >>> chart = gomdd.Chart()
+    >>> chart.use("A", train, chart.generator("tank", failure=0), parameters={"q": 0.25})
+    'A'
+    >>> gomdd.compile(chart).failure()
+    0.25
+    """
 
 
 @dataclass
@@ -89,6 +93,11 @@ def expand(body: Body, definitions: Mapping[str, Definition], worst: int) -> Exp
     _write_out(body, "", definitions, expansion)
     _resolve_aliases(expansion)
     return expansion
+
+
+def expanded_size(body: Body, definitions: Mapping[str, Definition]) -> int:
+    """How many operators there are with the sub-charts written out, without writing them."""
+    return _measure(body, definitions, [], {})[0]
 
 
 def _measure(

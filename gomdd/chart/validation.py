@@ -1,5 +1,6 @@
 """Checks a whole chart, and reports all its problems at once."""
 
+import dataclasses
 import heapq
 import itertools
 from collections.abc import Collection, Iterable, Mapping
@@ -35,18 +36,39 @@ def flatten(
     broken: Collection[str] = (),
 ) -> FlatChart:
     """`broken` names the signals of operators that could not be read, which is said already."""
+    problems = list(earlier_problems)
+    expansion, flat, in_flow_order = connect(header, body, definitions, problems, broken)
+    flow = flat.flow if in_flow_order else _flow(flat.operators, flat.producers, problems)
+    events = _events(expansion, header.states, problems, broken)
+    flat = dataclasses.replace(flat, flow=flow, events=events)
+    if not expansion.problems:
+        problems += figure_problems(flat) or event_tree_problems(flat, broken)
+    if problems:
+        raise ModelError(*dict.fromkeys(problems))
+    return flat
+
+
+def connect(
+    header: Header,
+    body: Body,
+    definitions: Mapping[str, Definition],
+    problems: list[str],
+    broken: Collection[str],
+) -> tuple[Expansion, FlatChart, bool]:
+    """Write the sub-charts out and check the names of signals, as every kind of chart needs.
+
+    The flat chart has no events yet, and its `flow` is the order of declaration. The last result
+    says whether each operator comes after those it reads in that order.
+    """
     expansion = expand(body, definitions, header.states)
-    problems = [*earlier_problems, *expansion.problems]
+    problems += expansion.problems
     producers, in_flow_order = _producers(expansion, problems)
     if not expansion.operators and not body.event_trees and not problems:
         problems.append("the chart has no operators")
     # An instance that could not be written out would make everything that reads it look wrong.
     unknown_is_news = not expansion.problems
-    flow = list(expansion.operators)
-    if not in_flow_order:
-        if unknown_is_news:
-            problems += _unknown_inputs(expansion.operators, producers, broken)
-        flow = _flow(expansion.operators, producers, problems)
+    if unknown_is_news and not in_flow_order:
+        problems += _unknown_inputs(expansion.operators, producers, broken)
     outputs = header.outputs or _unread_signals(body, definitions, expansion)
     ports = (*outputs, *expansion.aliases) if unknown_is_news else ()
     problems += [
@@ -56,25 +78,20 @@ def flatten(
         and name not in broken
         and (name in outputs or expansion.aliases[name] not in broken)
     ][:_MOST_SUGGESTIONS]
-    events = _events(expansion, header.states, problems, broken)
     flat = FlatChart(
         header=header,
         operators=expansion.operators,
-        flow=flow,
+        flow=list(expansion.operators),
         producers=producers,
         aliases=expansion.aliases,
         outputs=tuple(dict.fromkeys(outputs)),
         parameters=expansion.parameters,
         scopes=expansion.scopes,
-        events=events,
+        events={},
         event_trees=tuple(body.event_trees.values()),
         alignments=tuple(body.alignments.values()),
     )
-    if not expansion.problems:
-        problems += figure_problems(flat) or event_tree_problems(flat, broken)
-    if problems:
-        raise ModelError(*dict.fromkeys(problems))
-    return flat
+    return expansion, flat, in_flow_order
 
 
 def _producers(expansion: Expansion, problems: list[str]) -> tuple[dict[str, str], bool]:
@@ -195,18 +212,22 @@ def _events(
     return events
 
 
-def figure_problems(flat: FlatChart) -> list[str]:
-    """Evaluate every figure that is not a plain number, once."""
-    context = Context(flat.parameters, np.asarray(flat.header.mission_time or 0.0))
+def parameter_problems(names: Iterable[str], context: Context) -> list[str]:
     found = []
-    for name in flat.parameters:
+    for name in names:
         try:
             context.parameter(name)
         except ModelError as error:
             found.append(f"parameter {name!r}: {error}")
             if len(found) >= _MOST_SUGGESTIONS:
                 break
-    if found:
+    return found
+
+
+def figure_problems(flat: FlatChart) -> list[str]:
+    """Evaluate every figure that is not a plain number, once."""
+    context = Context(flat.parameters, np.asarray(flat.header.mission_time or 0.0))
+    if found := parameter_problems(flat.parameters, context):
         return found
     for name in dict.fromkeys([*flat.operators, *flat.events]):
         try:
