@@ -7,14 +7,27 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field
 
 from operators.base import Operator
-from operators.fields import Quantity, Weibull, Whole, distribution_problems
+from operators.fields import Quantity, Weibull, Whole, complement, distribution_problems
 
-_MAIN_FIELDS = ("failure", "probabilities", "rate", "weibull", "transition_rates", "lifetime")
+RECIPROCALS = {"rate": ("mtbf", "mttf"), "repair_rate": ("mttr",)}
+"""The mean times that may be given in place of each rate."""
+
+_RATES = ("rate", *RECIPROCALS["rate"])
+_MAIN_FIELDS = (
+    "failure",
+    "reliability",
+    "probabilities",
+    *_RATES,
+    "weibull",
+    "transition_rates",
+    "lifetime",
+)
 _NEEDS = {
-    "repair_rate": ("rate",),
-    "test_interval": ("rate",),
+    "repair_rate": _RATES,
+    "mttr": _RATES,
+    "test_interval": _RATES,
     "first_test": ("test_interval",),
-    "initial_failure": ("rate", "weibull", "lifetime"),
+    "initial_failure": (*_RATES, "weibull", "lifetime"),
 }
 DATA_FIELDS = (*_MAIN_FIELDS, *_NEEDS)
 """The fields that say how an operator fails."""
@@ -28,6 +41,12 @@ Listed = Annotated[tuple[Quantity, ...] | dict[Whole, Quantity], Field(union_mod
 @cache
 def _up_to(last: int) -> tuple[int, ...]:
     return tuple(range(1, last + 1))
+
+
+def _is_distribution(lifetime: object) -> bool:
+    """scipy's newer distributions call the survival function `ccdf`."""
+    has_survival = hasattr(lifetime, "sf") or hasattr(lifetime, "ccdf")
+    return has_survival and hasattr(lifetime, "cdf") and not isinstance(lifetime, type)
 
 
 class Fallible(Operator):
@@ -45,7 +64,26 @@ class Fallible(Operator):
     initial_failure: Quantity | None = None
     weibull: Weibull | None = None
     transition_rates: tuple[tuple[Quantity, ...], ...] | None = None
-    lifetime: Any = None  # a frozen scipy.stats distribution
+    lifetime: Any = None  # a scipy.stats distribution
+    reliability: Quantity | None = None
+    mtbf: Quantity | None = None
+    mttf: Quantity | None = None
+    mttr: Quantity | None = None
+
+    @property
+    def has_rate(self) -> bool:
+        """Whether it fails at a constant rate, given as `rate`, `mtbf` or `mttf`."""
+        return self.rate is not None or self.mtbf is not None or self.mttf is not None
+
+    @property
+    def has_law(self) -> bool:
+        """Whether it goes from good to failed by a rate, a Weibull law or a lifetime."""
+        return self.has_rate or self.weibull is not None or self.lifetime is not None
+
+    @property
+    def is_repaired(self) -> bool:
+        """Whether it has a `repair_rate` or an `mttr`."""
+        return self.repair_rate is not None or self.mttr is not None
 
     def is_graded(self) -> bool:
         return False
@@ -64,13 +102,17 @@ class Fallible(Operator):
     def own_probabilities(self, worst: int) -> Sequence[Quantity] | None:
         listed, premature = self.probabilities, self.premature
         if listed is None:
-            if not isinstance(self.failure, float):
+            if isinstance(self.failure, float):
+                working, failure = 1 - self.failure, self.failure
+            elif isinstance(self.reliability, float):
+                working, failure = self.reliability, complement(self.reliability)
+            else:
                 return None
             if premature is None:
-                return (1 - self.failure, self.failure)
+                return (working, failure)
             if not isinstance(premature, float):
                 return None
-            return (premature, max(0.0, 1 - self.failure - premature), self.failure)
+            return (premature, max(0.0, working - premature), failure)
         if isinstance(listed, dict):
             listed = tuple(listed[state] for state in self.own_states(worst) if state)
         elif not self.is_graded():
@@ -93,7 +135,12 @@ class Fallible(Operator):
             size = worst if self.is_graded() else 2
             if [len(row) for row in self.transition_rates] != [size] * size:
                 found.append(f"transition_rates must be a {size} by {size} matrix")
-        stated = [figure for figure in (self.failure, self.premature) if figure is not None]
+        failure = self.failure
+        if isinstance(self.reliability, float):
+            if not 0 <= self.reliability <= 1:
+                return [*found, f"reliability must be within 0..1, not {self.reliability:.12g}"]
+            failure = complement(self.reliability)
+        stated = [figure for figure in (failure, self.premature) if figure is not None]
         return found + distribution_problems(stated, partial=True)
 
     def _choice_problems(self) -> list[str]:
@@ -105,12 +152,15 @@ class Fallible(Operator):
             found.append(f"has both {given[0]} and {given[1]}; give only one")
         for name, needs in _NEEDS.items():
             if getattr(self, name) is not None and all(getattr(self, n) is None for n in needs):
-                found.append(f"{name} needs {' or '.join(needs)}")
+                shown = (need for need in needs if need not in RECIPROCALS["rate"])
+                found.append(f"{name} needs {' or '.join(shown)}")
+        if self.repair_rate is not None and self.mttr is not None:
+            found.append("has both repair_rate and mttr; give only one")
         if self.premature is not None and not self.can_be_premature:
             found.append(f"a {self.type_name} has no premature state; a trigger (type 3) has")
         if self.premature is not None and self.transition_rates is not None:
             found.append("premature cannot be combined with transition_rates")
-        if self.lifetime is not None and not all(hasattr(self.lifetime, m) for m in ("cdf", "sf")):
+        if self.lifetime is not None and not _is_distribution(self.lifetime):
             found.append("lifetime must be a scipy.stats distribution, given in Python")
         return found
 

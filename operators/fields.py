@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from decimal import Decimal
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictStr, model_validator
 
 SUM_TOLERANCE = 1e-9
 MAX_OWN_STATES = 4096
+MAX_BINS = 1000
 
 
 def _refuse_bool(value: object) -> object:
@@ -29,11 +31,21 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
 
+_IN_ORDER = Field(union_mode="left_to_right")
+# The arguments of a distribution are numbers, or expressions that may hold units and parameters.
+_Argument: TypeAlias = Annotated[Number | StrictStr, _IN_ORDER]
+_ArgumentFromZero: TypeAlias = Annotated[Annotated[Number, Field(ge=0)] | StrictStr, _IN_ORDER]
+_PositiveArgument: TypeAlias = Annotated[Positive | StrictStr, _IN_ORDER]
+
+
 class Lognormal(Record):
+    measured: ClassVar[tuple[str, ...]] = ("mean", "median")
+    """The arguments that have the unit of the number itself."""
+
     distribution: Literal["lognormal"]
-    error_factor: Annotated[Number, Field(ge=1, le=1e12)]
-    mean: Positive | None = None
-    median: Positive | None = None
+    error_factor: Annotated[Annotated[Number, Field(ge=1, le=1e12)] | StrictStr, _IN_ORDER]
+    mean: _PositiveArgument | None = None
+    median: _PositiveArgument | None = None
 
     @model_validator(mode="after")
     def _one_centre(self) -> Self:
@@ -43,40 +55,64 @@ class Lognormal(Record):
 
 
 class Beta(Record):
+    measured: ClassVar[tuple[str, ...]] = ()
+
     distribution: Literal["beta"]
-    alpha: Positive
-    beta: Positive
+    alpha: _PositiveArgument
+    beta: _PositiveArgument
 
 
 class Gamma(Record):
+    measured: ClassVar[tuple[str, ...]] = ("scale",)
+
     distribution: Literal["gamma"]
-    shape: Positive
-    scale: Positive
+    shape: _PositiveArgument
+    scale: _PositiveArgument
 
 
 class Uniform(Record):
+    measured: ClassVar[tuple[str, ...]] = ("low", "high")
+
     distribution: Literal["uniform"]
-    low: Number
-    high: Number
+    low: _Argument
+    high: _Argument
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        if self.low > self.high:
+        if isinstance(self.low, float) and isinstance(self.high, float) and self.low > self.high:
             raise ValueError("low is above high")
         return self
 
 
 class Normal(Record):
+    measured: ClassVar[tuple[str, ...]] = ("mean", "standard_deviation")
+
     distribution: Literal["normal"]
-    mean: Number
-    standard_deviation: Annotated[Number, Field(ge=0)]
+    mean: _Argument
+    standard_deviation: _ArgumentFromZero
 
 
-Uncertain: TypeAlias = Lognormal | Beta | Gamma | Uniform | Normal
+class Histogram(Record):
+    """One of the intervals between `bounds`, chosen by its weight, and then any point of it."""
+
+    measured: ClassVar[tuple[str, ...]] = ("bounds",)
+
+    distribution: Literal["histogram"]
+    bounds: Annotated[tuple[_Argument, ...], Field(min_length=2, max_length=MAX_BINS + 1)]
+    weights: tuple[_ArgumentFromZero, ...]
+
+    @model_validator(mode="after")
+    def _one_weight_an_interval(self) -> Self:
+        if len(self.weights) != len(self.bounds) - 1:
+            raise ValueError("a histogram needs one weight fewer than it has bounds")
+        return self
+
+
+Uncertain: TypeAlias = Lognormal | Beta | Gamma | Uniform | Normal | Histogram
 
 Quantity: TypeAlias = Annotated[
     Number | StrictStr | Annotated[Uncertain, Field(discriminator="distribution")],
-    Field(union_mode="left_to_right"),
+    _IN_ORDER,
 ]
 """A number, an expression over named parameters, or an uncertain number."""
 
@@ -84,6 +120,22 @@ Quantity: TypeAlias = Annotated[
 class Weibull(Record):
     shape: Quantity
     scale: Quantity
+
+
+def arguments_of(number: Uncertain) -> dict[str, float | str]:
+    """The arguments that a distribution is given by. Those of a list are "bounds[1]" and so on."""
+    found: dict[str, float | str] = {}
+    for name, value in vars(number).items():
+        if isinstance(value, tuple):
+            found |= {f"{name}[{at}]": entry for at, entry in enumerate(value, 1)}
+        elif name != "distribution" and value is not None:
+            found[name] = value
+    return found
+
+
+def complement(probability: float) -> float:
+    """One minus a number as it was written, so that 0.999999999999 gives 1e-12."""
+    return float(1 - Decimal(repr(probability)))
 
 
 def plain_numbers(quantities: Sequence[Any]) -> bool:

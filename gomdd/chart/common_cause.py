@@ -52,17 +52,9 @@ class Event:
         ways = 1 if model == "phi-factor" else math.comb(count - 1, size - 1)
         return Call("div", (Call("mul", (Decimal(1), *terms)), Decimal(ways)))
 
-
-@dataclass(frozen=True)
-class Share(Source):
-    """The probability of a common-cause event, or of a member failing alone."""
-
-    event: Event
-    total: TwoState
-    peer: TwoState  # the group's first member, which every other must equal
-
-    def weights(self, context: Context) -> Sequence[Floats]:
-        group = self.event.group
+    def share_of(self, context: Context) -> Floats:
+        """That share as a number."""
+        group = self.group
         factors = {
             f"f{index}": context.figure(factor, self.scope, group.name, f"factor[{index}]")
             for index, factor in enumerate(group.factors, 1)
@@ -74,7 +66,19 @@ class Share(Source):
             if (total == 0).any():
                 raise ModelError(f"the factors of {group.name!r} are all 0")
         known = Context(dict.fromkeys(factors, Parameter(0.0)), None, factors)
-        share = known.evaluate(self.event.share(list(factors)), "", group.name)
+        return known.evaluate(self.share(list(factors)), "", group.name)
+
+
+@dataclass(frozen=True)
+class Share(Source):
+    """The probability of a common-cause event, or of a member failing alone."""
+
+    event: Event
+    total: TwoState
+    peer: TwoState  # the group's first member, which every other must equal
+
+    def weights(self, context: Context) -> Sequence[Floats]:
+        group, share = self.event.group, self.event.share_of(context)
         working, failed = self.total.pair(context)
         if self.peer.name != self.total.name and not np.allclose(
             self.peer.pair(context)[1], failed, rtol=1e-9, atol=0

@@ -10,12 +10,15 @@ import numpy as np
 
 from gomdd.errors import ModelError, nearest
 from gomdd.quantities import laws
-from gomdd.quantities.distributions import mean_of
+from gomdd.quantities.distributions import Evaluated, listed, means_of, quantiles_of, range_of
+from gomdd.quantities.kinds import COMPARISONS, FIELD_POWERS, LAW_ARGUMENTS, require_kind
+from gomdd.quantities.kinds import TIME as TIME
 from gomdd.quantities.laws import Floats
-from gomdd.quantities.syntax import Call, Tree, names_in, parse
-from operators.fields import Quantity, Uncertain
-
-TIME = "time"
+from gomdd.quantities.parameters import Parameter as Parameter
+from gomdd.quantities.parameters import ParameterTable
+from gomdd.quantities.parameters import outer_scope as outer_scope
+from gomdd.quantities.syntax import Call, Tree
+from operators.fields import Quantity, Uncertain, arguments_of, complement
 
 _UNARY: dict[str, Callable[..., Any]] = {
     "neg": np.negative,
@@ -48,32 +51,18 @@ _FOLDED: dict[str, Callable[..., Any]] = {
     "and": np.logical_and,
     "or": np.logical_or,
 }
-# The arguments of each law by name, which also fixes their valid ranges.
-_LAWS = {
-    ("exponential", 2): "rate time",
-    ("glm", 4): "initial_failure rate repair_rate time",
-    ("weibull", 4): "scale shape shift time",
-    ("periodic_test", 4): "rate test_interval first_test time",
-    ("periodic_test", 5): "rate repair_rate test_interval first_test time",
-    ("periodic_test", 11): "rate rate repair_rate test_interval first_test probability"
-    " test_duration probability probability probability time",
-}
 _ARITY = dict.fromkeys(_UNARY, 1) | dict.fromkeys(_BINARY, 2) | {"ite": 3}
-FUNCTIONS = frozenset({*_ARITY, *_FOLDED, "mean", *(name for name, _ in _LAWS)})
+FUNCTIONS = frozenset({*_ARITY, *_FOLDED, "mean", *(name for name, _ in LAW_ARGUMENTS)})
 
-_COMPARISONS = ("eq", "df", "lt", "gt", "leq", "geq")
-_JUMPING = (*_COMPARISONS, "mod", "floor", "ceil", "abs", "periodic_test")
-_PROBABILITIES = ("failure", "premature", "initial_failure", "probability", "factor")
-_ABOVE_ZERO = ("test_interval", "scale", "shape")
+_JUMPING = (*COMPARISONS, "mod", "floor", "ceil", "abs", "periodic_test")
 
-
-class Parameter(NamedTuple):
-    quantity: Quantity
-    scope: str = ""  # the prefix of the sub-chart instance whose names its expression sees
-
-
-def outer_scope(scope: str) -> str:
-    return scope[: scope.rfind("/", 0, -1) + 1]
+PROBABILITY_FIELDS = frozenset(
+    {"failure", "reliability", "premature", "initial_failure", "probability"}
+    | {"factor", "detected_factor", "diagnostic_coverage", "test_coverage"}
+    | {"dormancy", "start_failure"}
+    | {"intensities", "failure_to_open", "failure_to_close", "initially_open"}
+)
+_ABOVE_ZERO = ("test_interval", "overhaul_interval", "scale", "shape", "mtbf", "mttf", "mttr")
 
 
 class Schedule(NamedTuple):
@@ -86,8 +75,9 @@ class Schedule(NamedTuple):
 class Context:
     """One evaluation. Numbers are arrays that broadcast: one entry a time, or one a sample.
 
-    An uncertain number takes its entry of `drawn` or else its mean. With `clipping`, a number
-    outside its range is clipped and marked in `clipped`; without, it is an error.
+    `drawn` gives the values of some parameters. Any other uncertain number takes the quantiles
+    that `shares` has for it, or else its mean. With `clipping`, a number outside its range is
+    clipped and marked in `clipped`; without, it is an error.
     """
 
     def __init__(
@@ -96,10 +86,16 @@ class Context:
         time: Floats | None,
         drawn: Mapping[str, Floats] | None = None,
         clipping: bool = False,
+        shares: Mapping[str, Floats] | None = None,
     ) -> None:
-        self._parameters, self._time, self.clipping = parameters, time, clipping
+        self._parameters = ParameterTable.of(parameters)
+        self._time, self.clipping, self._shares = time, clipping, shares or {}
         self._values = dict(drawn or {})
-        self.uncertain: dict[str, Uncertain] = {}  # those met so far
+        self.uncertain: dict[str, Evaluated] = {}  # those met so far
+        self.sampled: dict[str, Floats] = {}  # the values of those that `shares` names
+        self.memo: dict[object, Any] = {}  # for work that several sources share
+        self.has_units = False  # whether any rate or time met so far has a unit
+        self.first_bare: str | None = None  # the first that has none, in words
         self.clipped: dict[str, Any] = {}
         self.schedules: set[Schedule] = set()
         self.hidden_jumps: set[str] = set()  # the figures whose jumps are not in `schedules`
@@ -116,66 +112,68 @@ class Context:
         return self._time
 
     def figure(self, quantity: Quantity, scope: str, owner: str, field: str) -> Floats:
-        """The value of a field, within the range that the field's name implies."""
+        """The value of a field, of the kind and within the range that the field's name implies."""
         name = f"{owner}.{field}"  # under which an uncertain number in the field is drawn
         while name in self._parameters:
             name += "'"
+        kind = self._parameters.kind_of(quantity, scope)
+        power = FIELD_POWERS.get(field.partition("[")[0], 0)
+        require_kind(kind, power, field, quantity)
+        if power and kind is not None:
+            self.has_units = True
+        elif power and quantity != 0 and self.first_bare is None:
+            self.first_bare = f"the {field} of {owner!r}"
         return self.bounded(self._quantity(quantity, scope, name), owner, field)
 
+    def complement(self, quantity: Quantity, scope: str, owner: str, value: Floats) -> Floats:
+        """One minus a probability whose `value` is known, with the digits it was written with."""
+        match self.tree_of(quantity, scope) if isinstance(quantity, str) else None:
+            case Decimal() as number:
+                return np.asarray(float(1 - number))
+            case Call() as call if not self.clipping and (rest := _complement_of(call)):
+                return self.evaluate(rest, scope, owner)
+        if self.clipping:  # samples are not written in decimal
+            return 1 - value
+        return np.reshape([complement(entry) for entry in value.ravel().tolist()], value.shape)
+
     def bounded(self, value: Floats, owner: str, field: str) -> Floats:
-        kind = field.partition("[")[0]
-        low = 5e-324 if kind in _ABOVE_ZERO else 0.0
-        high = 1.0 if kind in _PROBABILITIES else math.inf
+        name = field.partition("[")[0]
+        low = 1e-300 if name in _ABOVE_ZERO else 0.0
+        return self._within(
+            value, low, 1.0 if name in PROBABILITY_FIELDS else math.inf, owner, field
+        )
+
+    def _within(self, value: Floats, low: Any, high: float, owner: str, field: str) -> Floats:
         if not np.isfinite(value).all():
             raise ModelError(f"{field} is not a finite number")
         stray = (value < low) | (value > high)
         if not stray.any():
             return value
         if not self.clipping:
-            rule = "above 0" if low else "within 0..1" if high == 1 else "0 or more"
-            raise ModelError(f"{field} must be {rule}, not {value[stray].flat[0]:.12g}")
+            least, found = (np.broadcast_to(x, stray.shape)[stray].flat[0] for x in (low, value))
+            rule = "above 0" if least == 1e-300 else f"{least:.12g} or more"
+            rule = rule if high == math.inf else f"within {least:g}..{high:g}"
+            raise ModelError(f"{field} must be {rule}, not {found:.12g}")
         self.mark_clipped(owner, stray)
-        return np.asarray(np.clip(value, max(low, 1e-300 if low else 0), high))
+        return np.asarray(np.clip(value, low, high))
 
     def mark_clipped(self, owner: str, samples: Any) -> None:
         self.clipped[owner] = self.clipped.get(owner, False) | samples
 
     def tree_of(self, text: str, scope: str) -> Tree:
-        """Text that is a parameter's whole name needs no quotes."""
-        return text if self._visible(text, scope) else parse(text)
-
-    def _visible(self, name: str, scope: str) -> str | None:
-        """The parameter of the nearest sub-chart around that has one of this name."""
-        while scope and scope + name not in self._parameters:
-            scope = outer_scope(scope)
-        return scope + name if scope + name in self._parameters else None
+        """An expression in plain arithmetic, with its rates and times in the model's unit."""
+        return self._parameters.tree_of(text, scope)
 
     def resolve(self, name: str, scope: str) -> str:
-        if found := self._visible(name, scope):
-            return found
-        visible = [known.removeprefix(scope) for known in self._parameters]
-        raise ModelError(f"unknown parameter {name!r}{nearest(name, visible)}")
+        return self._parameters.resolve(name, scope)
 
     def parameter(self, name: str) -> Floats:
-        # Parameters may form long chains, so those needed first are found without recursion.
-        path, on_path = [name], {name}
-        while name not in self._values:
-            quantity, scope = self._parameters[path[-1]]
-            uses = names_in(self.tree_of(quantity, scope)) if isinstance(quantity, str) else []
-            needed = (self.resolve(use, scope) for use in uses if use != TIME)
-            waiting = next((use for use in needed if use not in self._values), None)
-            if waiting in on_path:
-                loop = [*path[path.index(waiting) :], waiting]
-                raise ModelError(f"parameters are defined in a loop: {' -> '.join(loop)}")
-            if waiting is not None:
-                path.append(waiting)
-                on_path.add(waiting)
-                continue
-            reads, done = self.time_reads, path.pop()
-            on_path.remove(done)
-            self._values[done] = self._quantity(quantity, scope, done)
+        for ready in self._parameters.needed(name, self._values):
+            reads, (quantity, scope) = self.time_reads, self._parameters[ready]
+            self._parameters.kind_of(quantity, scope)
+            self._values[ready] = self._quantity(quantity, scope, ready)
             if self.time_reads > reads:
-                self._timed.add(done)
+                self._timed.add(ready)
         self.time_reads += name in self._timed
         return self._values[name]
 
@@ -185,8 +183,25 @@ class Context:
         if isinstance(quantity, str):
             with np.errstate(all="ignore"):
                 return self.evaluate(self.tree_of(quantity, scope), scope, name)
-        self.uncertain[name] = quantity
-        return self._values.get(name, np.asarray(mean_of(quantity)))
+        number = self.uncertain[name] = self._distribution(quantity, scope, name)
+        if name not in self._shares:
+            return self._values.get(name, means_of(number))
+        if name not in self.sampled:
+            self.sampled[name] = quantiles_of(number, self._shares[name])
+        return self.sampled[name]
+
+    def _distribution(self, number: Uncertain, scope: str, name: str) -> Evaluated:
+        reads, given = self.time_reads, dict[str, Floats]()
+        for field, argument in arguments_of(number).items():
+            given[field] = self._quantity(argument, scope, name)
+            low, high = range_of(number.distribution, field, given)
+            if isinstance(argument, str) or isinstance(low, np.ndarray):
+                given[field] = self._within(given[field], low, high, name, field)
+        if number.distribution == "histogram" and np.any(sum(listed(given, "weights")) == 0):
+            raise ModelError("the weights of a histogram are all 0")
+        if self.time_reads > reads:
+            raise ModelError("the arguments of a distribution cannot depend on time")
+        return Evaluated(number.distribution, given)
 
     def evaluate(self, tree: Tree, scope: str, owner: str) -> Floats:
         if isinstance(tree, Decimal):
@@ -215,9 +230,9 @@ class Context:
                 pass  # the law has noted its own
             case "mod", ["time"] if place == 0:
                 self.note_schedule(np.zeros(()), np.abs(arguments[1]))
-            case name, ["time"] if name in _COMPARISONS:
+            case name, ["time"] if name in COMPARISONS:
                 self.note_schedule(arguments[1 - place], np.asarray(math.inf))
-            case name, [Call("mod", ("time", period))] if name in _COMPARISONS:
+            case name, [Call("mod", ("time", period))] if name in COMPARISONS:
                 interval = np.abs(self.evaluate(period, scope, owner))
                 self.note_schedule(arguments[1 - place], interval)
             case _:
@@ -231,8 +246,8 @@ class Context:
             return reduce(_FOLDED[name], arguments)
         if name == "mean":
             return reduce(np.add, arguments) / count
-        if (name, count) in _LAWS:
-            fields = _LAWS[name, count].split()
+        if (name, count) in LAW_ARGUMENTS:
+            fields = LAW_ARGUMENTS[name, count].split()
             values = [self.bounded(a, owner, f) for a, f in zip(arguments, fields, strict=True)]
             return self._law(name, values, dict(zip(fields, values, strict=True)))[1]
         if _ARITY.get(name) != count:
@@ -271,4 +286,14 @@ def _one_minus_exp(call: Call) -> Tree | None:
             "sub", (Decimal() as one, Call("exp", (exponent,)))
         ) if one == 1:
             return exponent
+    return None
+
+
+def _complement_of(call: Call) -> Tree | None:
+    """One minus "1 - x" or "exp(x)", in a form that keeps its digits."""
+    match call:
+        case Call("add", (Decimal() as one, Call("neg", (rest,)))) if one == 1:
+            return rest
+        case Call("exp", _):
+            return Call("sub", (Decimal(1), call))
     return None

@@ -11,6 +11,7 @@ from gomdd.quantities import laws
 from gomdd.quantities.context import Context
 from gomdd.quantities.laws import Floats
 from operators import Fallible, Operator
+from operators.fallible import RECIPROCALS
 from operators.fields import SUM_TOLERANCE, Quantity, plain_numbers
 
 
@@ -65,7 +66,8 @@ class Listed(Source):
 def _lifetime_pair(lifetime: Any, time: Floats) -> laws.Pair:
     """Far out in their tails, some of scipy's distributions give NaN."""
     with np.errstate(all="ignore"):
-        working, failed = np.asarray(lifetime.sf(time)), np.asarray(lifetime.cdf(time))
+        survival = lifetime.sf if hasattr(lifetime, "sf") else lifetime.ccdf
+        working, failed = np.asarray(survival(time)), np.asarray(lifetime.cdf(time))
         if (lost := np.isnan(working + failed)).any() and hasattr(lifetime, "interval"):
             first, last = lifetime.interval(1 - 1e-12)
             limit = np.select([time < first, time > last], [0, 1], np.nan)
@@ -79,21 +81,30 @@ class TwoState(Source):
 
     data: Fallible
 
-    def _field(self, context: Context, field: str, default: Any = 0.0) -> Floats:
+    def figure(self, context: Context, field: str, default: Any = 0.0) -> Floats:
+        """The value of a field. A rate may have been given as a mean time."""
         holder = self.data.weibull if field in ("shape", "scale") else self.data
-        quantity = getattr(holder, field)
-        if quantity is None:
-            return np.asarray(default)
-        return context.figure(quantity, self.scope, self.name, field)
+        for name in (field, *RECIPROCALS.get(field, ())):
+            if (quantity := getattr(holder, name)) is not None:
+                value = context.figure(quantity, self.scope, self.name, name)
+                return value if name == field else 1 / value
+        return np.asarray(default)
+
+    def constant_rates(self, context: Context) -> laws.Pair:
+        """The rates of failure and of repair. The second is 0 if it is not repaired."""
+        return self.figure(context, "rate"), self.figure(context, "repair_rate")
 
     def pair(self, context: Context) -> laws.Pair:
         data = self.data
         if data.failure is not None:
-            failed = self._field(context, "failure")
+            failed = self.figure(context, "failure")
             return 1 - failed, failed
-        initial = self._field(context, "initial_failure")
+        if data.reliability is not None:
+            working = self.figure(context, "reliability")
+            return working, context.complement(data.reliability, self.scope, self.name, working)
+        initial = self.figure(context, "initial_failure")
         if data.weibull is not None:
-            scale, shape = self._field(context, "scale"), self._field(context, "shape")
+            scale, shape = self.figure(context, "scale"), self.figure(context, "shape")
             return laws.start_failed(laws.weibull(scale, shape, context.time), initial)
         if data.lifetime is not None:
             working, failed = (
@@ -101,13 +112,13 @@ class TwoState(Source):
                 for side in _lifetime_pair(data.lifetime, context.time)
             )
             return laws.start_failed((working, failed), initial)
-        rate, repair = self._field(context, "rate"), self._field(context, "repair_rate")
+        rate, repair = self.constant_rates(context)
         if data.test_interval is None:
             return laws.repairable(initial, rate, repair, context.time)
-        interval = self._field(context, "test_interval")
-        first = self._field(context, "first_test", interval)
+        interval = self.figure(context, "test_interval")
+        first = self.figure(context, "first_test", interval)
         context.note_schedule(first, interval)
-        if data.repair_rate is None:
+        if not data.is_repaired:
             return laws.tested(initial, rate, interval, first, context.time)
         return laws.tested_and_repaired(initial, rate, repair, interval, first, context.time)
 
@@ -117,7 +128,7 @@ class TwoState(Source):
     def with_premature(self, context: Context, working: Floats, failed: Floats) -> Sequence[Floats]:
         if self.data.premature is None:
             return working, failed
-        premature = self._field(context, "premature")
+        premature = self.figure(context, "premature")
         excess = premature > working + SUM_TOLERANCE
         if excess.any():
             if not context.clipping:
@@ -127,16 +138,16 @@ class TwoState(Source):
 
     def rates(self, context: Context) -> Floats | None:
         data = self.data
-        if data.rate is None or data.test_interval is not None or data.premature is not None:
+        if not data.has_rate or data.test_interval is not None or data.premature is not None:
             return None
-        rate, repair = self._field(context, "rate"), self._field(context, "repair_rate")
+        rate, repair = self.constant_rates(context)
         return np.array([[0, rate.item()], [repair.item(), 0]])
 
     def is_lifetime(self, context: Context) -> bool:
         data = self.data
-        if (data.failure, data.test_interval, data.premature) != (None, None, None):
+        if not data.has_law or (data.test_interval, data.premature) != (None, None):
             return False
-        return not self._field(context, "repair_rate").any()
+        return not self.figure(context, "repair_rate").any()
 
 
 @dataclass(frozen=True)

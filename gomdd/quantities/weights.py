@@ -9,21 +9,10 @@ from numpy.typing import ArrayLike
 from gomdd.errors import ModelError, brief
 from gomdd.quantities.context import Context, Parameter
 from gomdd.quantities.laws import Floats
+from gomdd.quantities.parameters import ParameterTable
 from gomdd.quantities.sources import Source
-
-
-def checked_times(time: ArrayLike, name: str = "time") -> Floats:
-    try:
-        given = np.asarray(time)
-        if given.dtype.kind not in "iufO":
-            raise TypeError
-        times = given.astype(np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise ModelError(f"{name} must be a number or numbers, not {brief(time)}") from None
-    stray = times[~(np.isfinite(times) & (times >= 0))]
-    if stray.size:
-        raise ModelError(f"{name} must be finite and not negative, not {stray[0]:g}")
-    return times
+from gomdd.quantities.times import checked_times as checked_times
+from gomdd.quantities.units import HOUR
 
 
 def evaluate(source: Source, context: Context) -> Sequence[Floats]:
@@ -49,7 +38,8 @@ class Weights:
         takes_time: bool = True,
     ) -> None:
         self._takes_time = takes_time
-        self.parameters, self.mission_time = parameters, mission_time
+        self.parameters, self.mission_time = ParameterTable.of(parameters), mission_time
+        self.time_unit = self.parameters.time_unit or HOUR
         self.varying: list[tuple[int, int, Source]] = []  # variable, first row, source
         fixed: list[float] = []
         for variable, (source, count) in enumerate(zip(sources, counts, strict=True)):
@@ -66,13 +56,48 @@ class Weights:
             time = self.mission_time
         elif not self._takes_time:
             raise ModelError("a structure function takes no time")
-        return None if time is None else checked_times(time)
+        return None if time is None else checked_times(time, "time", self.time_unit)
 
     def moment(self, time: ArrayLike | None) -> Floats | None:
         times = self.times(time)
         if times is not None and times.ndim:
             raise ModelError("this query takes one time, not an array of times")
         return times
+
+    def interval(self, start: ArrayLike, end: ArrayLike | None) -> tuple[float, float]:
+        """The ends of a query's interval, as numbers. `end` is by default the mission time."""
+        if end is None and (end := self.mission_time) is None:
+            raise ModelError("the interval needs an end: give end= (--time) or a mission_time")
+        first = checked_times(start, "start", self.time_unit)
+        last = checked_times(end, "end", self.time_unit)
+        if first.ndim or last.ndim:
+            raise ModelError("start and end must each be one number")
+        if last < first:
+            raise ModelError(f"the interval ends at {last:g}, before its start at {first:g}")
+        return float(first), float(last)
+
+    def swept(self, name: str, values: ArrayLike) -> Floats:
+        """Values for a parameter, which may have units, as numbers in the model's unit."""
+        entries = np.asarray(values, dtype=object).ravel()
+        tried = set()
+        for at, entry in enumerate(entries := entries.copy()):
+            if isinstance(entry, str):
+                table = self.parameters.changed({name: Parameter(entry)})
+                entries[at] = Context(table, None).parameter(name)
+                if (kind := table.kind_of(entry, "")) not in tried:  # by each field that reads it
+                    tried.add(kind)
+                    self.table(Context(table, np.zeros(())), 1)
+        try:
+            return entries.astype(np.float64)
+        except (TypeError, ValueError):
+            raise ModelError(
+                f"the values of a sweep must be numbers, not {brief(values)}"
+            ) from None
+
+    @property
+    def has_tests(self) -> bool:
+        """Whether some operator is tested, or has a formula that jumps, again and again."""
+        return any(np.isfinite(schedule.interval) for schedule in self.survey[0].schedules)
 
     def is_at_a_test(self, time: float) -> bool:
         """Whether some probability drops at this very instant."""

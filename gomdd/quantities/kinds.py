@@ -1,0 +1,145 @@
+"""Converts the units in an expression, and works out whether it is a rate, a time or neither."""
+
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import TypeAlias
+
+from gomdd.errors import ModelError, brief
+from gomdd.quantities.syntax import IN_UNIT, WITH_UNIT, Call, Tree, names_in, unit_in
+from gomdd.quantities.units import Unit, kind_of
+
+TIME = "time"
+
+Kind: TypeAlias = frozenset[int] | None
+"""The powers of time that a figure can have. None is a bare figure, which suits any field."""
+
+FIELD_POWERS = {
+    **dict.fromkeys(("rate", "repair_rate", "transition_rates", "frequency"), -1),
+    **dict.fromkeys(("mtbf", "mttf", "mttr", "scale", "shift", "duration", "durations", TIME), 1),
+    **dict.fromkeys(("test_interval", "first_test", "test_duration", "overhaul_interval"), 1),
+}
+"""The fields that hold a rate (-1) or a time (1). Any other holds a plain number."""
+
+LAW_ARGUMENTS = {
+    ("exponential", 2): "rate time",
+    ("glm", 4): "initial_failure rate repair_rate time",
+    ("weibull", 4): "scale shape shift time",
+    ("periodic_test", 4): "rate test_interval first_test time",
+    ("periodic_test", 5): "rate repair_rate test_interval first_test time",
+    ("periodic_test", 11): "rate rate repair_rate test_interval first_test probability"
+    " test_duration probability probability probability time",
+}
+"""The arguments of each law by name, which fixes their kinds and their valid ranges."""
+
+COMPARISONS = ("eq", "df", "lt", "gt", "leq", "geq")
+
+_KEEPING = ("add", "sub", "neg", "abs", "min", "max", "mean", "mod", "floor", "ceil")
+_PLAIN = frozenset({0})
+_ANY = frozenset({-1, 0, 1})  # of a bare parameter in a product with units
+
+
+def _in_words(kind: frozenset[int]) -> str:
+    return kind_of(sorted(kind)[len(kind) // 2])
+
+
+def require_kind(kind: Kind, power: int, name: str, written: object = None) -> None:
+    if kind is not None and power not in kind:
+        shown = f"{brief(written)} is" if isinstance(written, str) else "its unit makes it"
+        raise ModelError(f"{name} must be {kind_of(power)}, but {shown} {_in_words(kind)}")
+
+
+def shared_kind(kinds: Iterable[Kind], where: str) -> Kind:
+    """Of figures that are added or compared. A bare one takes the kind of the others."""
+    shared = None
+    for kind in kinds:
+        if shared is not None and kind is not None and not shared & kind:
+            raise ModelError(f"{where} mixes {_in_words(shared)} with {_in_words(kind)}")
+        shared = shared if kind is None else kind if shared is None else shared & kind
+    return shared
+
+
+def has_unit(tree: Tree) -> bool:
+    return isinstance(tree, Call) and (
+        tree.function in (WITH_UNIT, IN_UNIT) or any(map(has_unit, tree.arguments))
+    )
+
+
+def converted(
+    tree: Tree, kind_of_name: Callable[[str], Kind], time_unit: Unit | None, where: str
+) -> tuple[Tree, Kind]:
+    """The expression in plain arithmetic, with rates and times in `time_unit`, and its kind."""
+    if isinstance(tree, Decimal) or tree == TIME:
+        return tree, None
+    if isinstance(tree, str):
+        return tree, kind_of_name(tree)
+    if tree.function not in (WITH_UNIT, IN_UNIT):
+        parts = [converted(part, kind_of_name, time_unit, where) for part in tree.arguments]
+        call = Call(tree.function, tuple(part for part, _ in parts))
+        kinds = [kind for _, kind in parts]
+        return call, _kind_of_call(call, kinds, where) if any(kinds) else None
+    if time_unit is None:
+        raise ModelError(f"{where} has a unit, and this model has no unit of time")
+    unit, (operand, kind) = (
+        unit_in(tree),
+        converted(tree.arguments[0], kind_of_name, time_unit, where),
+    )
+    own = frozenset({unit.power})
+    if kind is not None and tree.function == IN_UNIT and kind != _PLAIN:
+        return operand, shared_kind([kind, own], where)
+    scaled = _scaled(operand, unit.factor(time_unit))
+    if kind is None:
+        is_ratio = unit.power == -1 and TIME in names_in(operand)  # as in "time / yr"
+        return scaled, _PLAIN if is_ratio else own
+    return scaled, frozenset(power + unit.power for power in kind)
+
+
+def _scaled(tree: Tree, factor: Fraction) -> Tree:
+    if factor == 1:
+        return tree
+    if isinstance(tree, Decimal):
+        return tree * factor.numerator / factor.denominator
+    top = Call("mul", (tree, Decimal(factor.numerator))) if factor.numerator > 1 else tree
+    return Call("div", (top, Decimal(factor.denominator))) if factor.denominator > 1 else top
+
+
+def _kind_of_call(call: Call, kinds: Sequence[Kind], where: str) -> Kind:
+    name = call.function
+    if name in _KEEPING:
+        return shared_kind(kinds, where)
+    if name == "ite":
+        return shared_kind(kinds[1:], where)
+    if name in ("mul", "div"):
+        return _kind_of_product(call, kinds)
+    if name in COMPARISONS:
+        shared_kind(kinds, where)
+        return None
+    if (base := kinds[0]) and (exponent := _exponent(call)) is not None:
+        powers = frozenset(int(p * exponent) for p in base if p * exponent % 1 == 0)
+        if powers:
+            return powers
+    fields = LAW_ARGUMENTS.get((name, len(kinds)), "").split() or ["argument"] * len(kinds)
+    for field, kind in zip(fields, kinds, strict=True):
+        require_kind(kind, FIELD_POWERS.get(field, 0), f"in {where}, the {field} of {name}")
+    return None
+
+
+def _exponent(call: Call) -> Fraction | None:
+    match call:
+        case Call("sqrt", _):
+            return Fraction(1, 2)
+        case Call("pow", (_, Decimal() as exponent)):
+            return Fraction(exponent)
+        case Call("pow", (_, Call("neg", (Decimal() as exponent,)))):
+            return -Fraction(exponent)
+    return None
+
+
+def _kind_of_product(call: Call, kinds: Sequence[Kind]) -> Kind:
+    powers = _PLAIN
+    for place, (part, kind) in enumerate(zip(call.arguments, kinds, strict=True)):
+        sign = -1 if place and call.function == "div" else 1
+        own = kind or (_ANY if names_in(part) else _PLAIN)
+        powers = frozenset(before + sign * power for before in powers for power in own)
+    # Where units cancel, as in "1e-4 * (8 h / 1 d)", a bare factor is still in the model's unit.
+    return None if powers == _PLAIN and None in kinds else powers

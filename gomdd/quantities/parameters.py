@@ -1,0 +1,157 @@
+"""A model's named parameters, and what its figures mean before any is evaluated.
+
+Here names are resolved, units are converted to the model's unit of time, and kinds are worked out.
+"""
+
+from collections.abc import Container, Iterable, Iterator, Mapping
+from decimal import Decimal
+from typing import NamedTuple, Self
+
+from gomdd.errors import ModelError, brief, nearest
+from gomdd.quantities.kinds import TIME, Kind, converted, has_unit, require_kind, shared_kind
+from gomdd.quantities.syntax import Tree, names_in, parse_figure, unparse
+from gomdd.quantities.units import Unit
+from operators.fields import Quantity, arguments_of
+
+
+class Parameter(NamedTuple):
+    quantity: Quantity
+    scope: str = ""  # the prefix of the sub-chart instance whose names its expression sees
+
+
+def outer_scope(scope: str) -> str:
+    return scope[: scope.rfind("/", 0, -1) + 1]
+
+
+def texts_in(quantity: Quantity) -> list[str]:
+    """The expressions of a figure: itself, or the arguments of its distribution."""
+    if isinstance(quantity, int | float):
+        return []
+    parts = [quantity] if isinstance(quantity, str) else arguments_of(quantity).values()
+    return [part for part in parts if isinstance(part, str)]
+
+
+class ParameterTable(dict[str, Parameter]):
+    """Parameters by name, with the unit of time of bare numbers. It is not changed once made.
+
+    Without a `time_unit`, a figure that has a unit is an error.
+    """
+
+    def __init__(
+        self, parameters: Mapping[str, Parameter] | None = None, time_unit: Unit | None = None
+    ) -> None:
+        super().__init__(parameters or {})
+        self.time_unit = time_unit
+        self._read: dict[tuple[str, str], tuple[Tree, Kind]] = {}
+        self._kinds: dict[str, Kind] = {}
+
+    @classmethod
+    def of(cls, parameters: Mapping[str, Parameter]) -> Self:
+        return parameters if isinstance(parameters, cls) else cls(parameters)
+
+    def changed(self, parameters: Mapping[str, Parameter]) -> "ParameterTable":
+        """A table in which these replace the parameters of the same names."""
+        return ParameterTable({**self, **parameters}, self.time_unit)
+
+    def visible(self, name: str, scope: str) -> str | None:
+        """The parameter of the nearest sub-chart around that has one of this name."""
+        while scope and scope + name not in self:
+            scope = outer_scope(scope)
+        return scope + name if scope + name in self else None
+
+    def resolve(self, name: str, scope: str) -> str:
+        if found := self.visible(name, scope):
+            return found
+        visible = [known.removeprefix(scope) for known in self]
+        raise ModelError(f"unknown parameter {name!r}{nearest(name, visible)}")
+
+    def needed(self, name: str, known: Container[str]) -> Iterator[str]:
+        """The parameter, after those it uses. The caller adds each to `known` as it comes.
+
+        Parameters may form long chains, so there is no recursion.
+        """
+        path, on_path = [name], {name}
+        while name not in known:
+            uses = self._uses(*self[path[-1]])
+            waiting = next((use for use in uses if use not in known), None)
+            if waiting in on_path:
+                loop = [*path[path.index(waiting) :], waiting]
+                raise ModelError(f"parameters are defined in a loop: {' -> '.join(loop)}")
+            if waiting is None:
+                on_path.remove(path[-1])
+                yield path.pop()
+            else:
+                path.append(waiting)
+                on_path.add(waiting)
+
+    def tree_of(self, text: str, scope: str) -> Tree:
+        """An expression with its units converted, so that it holds only plain arithmetic."""
+        return self._meaning(text, scope)[0]
+
+    def kind_of(self, quantity: Quantity, scope: str) -> Kind:
+        """What the units in a figure, and in the parameters it uses, make of it."""
+        if isinstance(quantity, int | float):
+            return None
+        if isinstance(quantity, str):
+            return self._meaning(quantity, scope)[1]
+        measured = []
+        for name, argument in arguments_of(quantity).items():
+            if name.partition("[")[0] in quantity.measured:
+                measured.append(self.kind_of(argument, scope))
+            else:
+                require_kind(self.kind_of(argument, scope), 0, name, argument)
+        return shared_kind(measured, f"the {quantity.distribution} distribution")
+
+    def _parsed(self, text: str, scope: str) -> Tree:
+        return parse_figure(text, lambda word: self.visible(word, scope) is not None)
+
+    def _uses(self, quantity: Quantity, scope: str) -> Iterable[str]:
+        names = (
+            name for text in texts_in(quantity) for name in names_in(self._parsed(text, scope))
+        )
+        return (self.resolve(name, scope) for name in names if name != TIME)
+
+    def _meaning(self, text: str, scope: str) -> tuple[Tree, Kind]:
+        def kind_of_name(name: str) -> Kind:
+            name = self.resolve(name, scope)
+            for ready in self.needed(name, self._kinds):
+                self._kinds[ready] = self.kind_of(*self[ready])
+            return self._kinds[name]
+
+        if (text, scope) not in self._read:
+            tree = self._parsed(text, scope)
+            self._read[text, scope] = converted(tree, kind_of_name, self.time_unit, brief(text))
+        return self._read[text, scope]
+
+
+def unknown_names(text: str, parameters: Container[str]) -> list[str]:
+    """The names in an expression that are neither parameters, units nor the time."""
+    names = names_in(parse_figure(text, parameters.__contains__))
+    return [name for name in names if name != TIME and name not in parameters]
+
+
+def uses_any(quantity: Quantity, parameters: Container[str]) -> bool:
+    """Whether a figure reads one of these parameters."""
+    trees = (parse_figure(text, parameters.__contains__) for text in texts_in(quantity))
+    return any(name in parameters for tree in trees for name in names_in(tree))
+
+
+def with_unit(figure: float | str, unit: Unit, parameters: Container[str] = ()) -> str:
+    """A figure in a unit that was stated elsewhere, as in a header. A unit of its own wins.
+
+    >>> from gomdd.quantities.units import parse_unit
+    >>> with_unit(0.5, parse_unit("per year")), with_unit("2 * base", parse_unit("FIT"))
+    ('0.5/yr', '(2 * base) [FIT]')
+    """
+    symbol = unit.symbol
+    if isinstance(figure, str):
+        tree = parse_figure(figure, parameters.__contains__)
+        if isinstance(tree, str):
+            return f"{unparse(tree)} [{symbol}]"
+        if not isinstance(tree, Decimal):
+            return figure if has_unit(tree) else f"({figure}) [{symbol}]"
+        figure = float(tree)
+    number = repr(float(figure)).removesuffix(".0")
+    if not unit.power or (word := symbol.removeprefix("1/")) in parameters or not word.isalpha():
+        return f"{number} [{symbol}]"
+    return number + (f"/{word}" if word != symbol else f" {word}")
