@@ -91,6 +91,21 @@ class Share(Source):
         return self.total.with_premature(context, *pair) if len(self.event.members) == 1 else pair
 
 
+@dataclass(frozen=True)
+class Group:
+    """A common-cause group with the failure data of each member, which is its total."""
+
+    record: CommonCause
+    totals: Mapping[str, TwoState]
+
+    def source_of(self, event: Event) -> Share:
+        firsts = (self.totals[event.members[0]], self.totals[self.record.members[0]])
+        return Share(event.name, event.scope, event, *firsts)
+
+    def unequal_member(self, parameters: Mapping[str, Parameter]) -> str | None:
+        return unequal_member(list(self.totals.values()), parameters)
+
+
 def _sizes(group: CommonCause) -> Sequence[int]:
     if group.model == "beta-factor":
         return (1, len(group.members))
