@@ -11,6 +11,7 @@ The public interface is `__all__`. The modules below it may change.
 from gomdd import notebook as _notebook
 from gomdd.analysis.diagnosis import Diagnosis, Explanation
 from gomdd.analysis.diagrams import MDD, Derivative
+from gomdd.analysis.groups import GroupImportance
 from gomdd.analysis.importance import FussellVesely, Importance
 from gomdd.analysis.mission import Curve, SteadyState
 from gomdd.analysis.probability import Distribution, JointDistribution
@@ -53,6 +54,7 @@ __all__ = [
     "FileNote",
     "FussellVesely",
     "GomddError",
+    "GroupImportance",
     "Importance",
     "JointDistribution",
     "LimitError",

@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from gomdd.analysis.numbering import Numbering
-from gomdd.analysis.sets import StateSet, listable
+from gomdd.analysis.sets import listable
 from gomdd.compiler import CompiledLevels
+from gomdd.compiler.state_sets import StateSet
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import Diagram, Floats, Nodes, Watch, Workspace
 from gomdd.notebook import Pictured
@@ -69,7 +70,7 @@ class MDD(Pictured):
                 for v, indices in path
             }
             factors = (sum(weights[variables.rows[v] + i] for i in indices) for v, indices in path)
-            return StateSet(states, float(math.prod(factors)))
+            return self._levels.lowered.state_set(states, float(math.prod(factors)))
 
         return map(described, self._routes(self._path_counts(terminal)))
 

@@ -6,11 +6,15 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from gomdd.analysis.sets import MinimalFamily
+from gomdd.analysis.families import MinimalFamily
 from gomdd.analysis.tables import Table, Tabular
 from gomdd.compiler import CompiledLevels
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.mdd import Floats, Watch, Workspace, probability
+
+_LOST_IN_ROUNDING = (
+    "An undefined Birnbaum is a difference so small beside the failure that rounding hides it."
+)
 
 Key = TypeVar("Key")
 Row = TypeVar("Row")
@@ -73,11 +77,25 @@ class ImportanceRow(NamedTuple):
 class Importance(Rows[str, ImportanceRow]):
     """Maps each operator or component that can change state to its measures."""
 
+    def __init__(
+        self,
+        title: str,
+        levels: CompiledLevels,
+        rows: Mapping[str, ImportanceRow],
+        probabilities: Mapping[str, float] | None = None,
+    ) -> None:
+        super().__init__(title, levels, rows)
+        self.probabilities = probabilities or {}
+        """Each one's own probability of not being in its nominal state."""
+
     def table(self) -> Table:
         """By falling criticality."""
         ranked = sorted(self._rows.items(), key=lambda item: falling(item[1].criticality))
-        rows = [(name, self._label(name), *row) for name, row in ranked]
-        return Table(self._title, (self._noun, "label", *ImportanceRow._fields), rows)
+        own = self.probabilities
+        rows = [(name, self._label(name), *row, own.get(name, "")) for name, row in ranked]
+        columns = (self._noun, "label", *ImportanceRow._fields, "probability")
+        lost = any(math.isnan(row.birnbaum) for row in self._rows.values())
+        return Table(self._title, columns, rows, [_LOST_IN_ROUNDING] * lost)
 
 
 def importance(levels: CompiledLevels, level: int, weights: Floats, title: str) -> Importance:
@@ -86,7 +104,9 @@ def importance(levels: CompiledLevels, level: int, weights: Floats, title: str) 
         _, failed, steps = solution.sensitivity(weights, watch)
         failure = solution.probability(weights[:, None], watch)[1, 0]
     measures = np.zeros((len(ImportanceRow._fields), len(variables)))
+    own = np.zeros(len(variables))
     for members, rows, best in variables.blocks():
+        own[members] = np.delete(weights[rows], best, axis=1).sum(axis=1)
         # The harm of each state over the best comes from the steps, which keep their digits.
         harm = np.zeros(rows.shape)
         harm[:, best + 1 :] = np.cumsum(steps[rows[:, best:-1]], axis=1)
@@ -102,7 +122,8 @@ def importance(levels: CompiledLevels, level: int, weights: Floats, title: str) 
     found = dict(zip(variables.names, map(ImportanceRow._make, measures.T.tolist()), strict=True))
     for constant in np.flatnonzero(variables.counts == 1).tolist():
         del found[variables.names[constant]]
-    return Importance(title, levels, found)
+    chances = dict(zip(variables.names, own.tolist(), strict=True))
+    return Importance(title, levels, found, {name: chances[name] for name in found})
 
 
 class FussellVesely(Rows[str, float]):
@@ -123,8 +144,9 @@ def cover_space(sets: MinimalFamily, watch: Watch) -> tuple[Workspace, list[int]
 
 
 def fussell_vesely(
-    sets: MinimalFamily, weights: Floats, wanted: Sequence[int], title: str
+    sets: MinimalFamily, weights: Floats, wanted: Mapping[str, Sequence[int]], title: str
 ) -> FussellVesely:
+    """`wanted` gives the variables that each row of the result stands for."""
     levels, table, found = sets.levels, weights[:, None], {}
     variables, diagram = levels.variables, levels.diagram(sets.level)
     with levels.limits.watch(
@@ -133,12 +155,12 @@ def fussell_vesely(
         failure = probability(diagram, table, watch)[1, 0]
         space, holds = cover_space(sets, watch)
         failed = space.load(diagram) ^ 1
-        for done, variable in enumerate(wanted):
+        for done, (name, members) in enumerate(wanted.items()):
             watch.poll(done / len(wanted))
             with space.scratch():
                 involved = 0
-                for row in range(variables.rows[variable], variables.rows[variable + 1]):
+                for row in np.flatnonzero(np.isin(variables.owner, members)).tolist():
                     involved = space.disjoin(involved, space.conjoin(holds[row], space.cover(row)))
                 together = space.weigh(space.conjoin(involved, failed), table)[0]
-            found[variables.names[variable]] = float(ratio(together, failure))
+            found[name] = float(ratio(together, failure))
     return FussellVesely(title, levels, found)

@@ -3,23 +3,34 @@
 import itertools
 import math
 import numbers
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Literal, Protocol, TypeAlias, TypeVar
 
-import numpy as np
-
+from gomdd.analysis.families import MinimalFamily
 from gomdd.analysis.numbering import Numbering, whole_number
 from gomdd.analysis.tables import Table, Tabular, show
-from gomdd.compiler import CompiledLevels
+from gomdd.compiler.state_sets import StateSet
 from gomdd.errors import LimitError, ModelError, brief
-from gomdd.mdd import Departures, Family, Floats
+from gomdd.mdd import Floats
 
 Kind: TypeAlias = Literal["cut", "path", "premature"]
 
+__all__ = [
+    "SET_COLUMNS",
+    "Kind",
+    "MinimalSets",
+    "StateSet",
+    "checked_bounds",
+    "leading",
+    "listable",
+    "sets_table",
+]
+
 MAX_TALLIED = 100_000_000
 MAX_LISTED = 10_000_000
+SET_COLUMNS = ("probability", "order", "set", "share", "in words")
+_MOST_WORK_FOR_SHARES = 2_000_000_000
 
 Item = TypeVar("Item", covariant=True)
 
@@ -45,72 +56,15 @@ def listable(count: int) -> int:
     return count
 
 
-@dataclass(frozen=True)
-class StateSet:
-    """Some operators, each with the states that it may be in, and the probability of all that."""
-
-    states: dict[str, tuple[int, ...]]
-    probability: float
-
-    @property
-    def order(self) -> int:
-        return len(self.states)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self.states.items()))
-
-    def __str__(self) -> str:
-        parts = (f"{name}({','.join(map(str, states))})" for name, states in self.states.items())
-        return "-".join(parts) or "(empty)"
-
-
-class MinimalFamily:
-    """The minimal sets of one level, with the states that each item stands for."""
-
-    def __init__(self, levels: CompiledLevels, level: int, paths: bool) -> None:
-        self.levels, self.level, self.paths = levels, level, paths
-        variables, diagram = levels.variables, levels.requirement(level)
-        self.kinds = np.full(
-            len(variables), Departures.FALLING if paths else Departures.RISING, np.uint32
+def checked_bounds(max_order: object, min_probability: object) -> None:
+    if max_order is not None:
+        whole_number(max_order, "max_order")
+    if min_probability is not None and not (
+        isinstance(min_probability, numbers.Real) and 0 <= float(min_probability) <= 1
+    ):
+        raise ModelError(
+            f"min_probability must be a number within 0..1, not {brief(min_probability)}"
         )
-        monotone = diagram.wired_monotone
-        # With two ordinary states, a variable's departures are the same, ordered or not.
-        if paths or (variables.counts - variables.nominal > 2).any():
-            unordered = levels.unordered(level)
-            if paths and unordered:
-                raise ModelError(
-                    f"path sets need a coherent level, and {variables.noun}"
-                    f" {variables.names[unordered[0]]!r} is not ordered: it can restore the level"
-                    " by getting worse"
-                )
-            self.kinds[unordered] = Departures.SEPARATE
-            monotone = not unordered
-        monotone = paths or (monotone and not variables.nominal.any())
-        with levels.limits.watch("finding minimal sets", "analyse an inner signal") as watch:
-            self.family = Family(
-                diagram.minimal_sets(variables.nominal, self.kinds, paths, monotone, watch.kernel)
-            )
-
-    def span(self, row: int) -> tuple[int, int, int]:
-        """The variable of an item, and the first and the end index of the states that it shows."""
-        variables = self.levels.variables
-        variable = int(variables.owner[row])
-        state, nominal = row - int(variables.rows[variable]), int(variables.nominal[variable])
-        if self.paths:
-            return variable, nominal, state + 1
-        with_worse = self.kinds[variable] == Departures.RISING and state > nominal
-        return variable, state, len(variables.states[variable]) if with_worse else state + 1
-
-    def factors(self, weights: Floats) -> Floats:
-        """The probability of the states that each item shows."""
-        factors = weights.copy()
-        for members, rows, nominal in self.levels.variables.blocks():
-            if self.paths:
-                factors[rows[:, nominal:]] = np.cumsum(weights[rows[:, nominal:]], axis=1)
-            else:
-                worst_first = rows[self.kinds[members] == Departures.RISING][:, :nominal:-1]
-                factors[worst_first] = np.cumsum(weights[worst_first], axis=1)
-        return np.minimum(factors, 1)
 
 
 class MinimalSets(Tabular):
@@ -127,13 +81,7 @@ class MinimalSets(Tabular):
         max_order: int | None,
         min_probability: float | None,
     ) -> None:
-        if min_probability is not None and not (
-            isinstance(min_probability, numbers.Real) and 0 <= float(min_probability) <= 1
-        ):
-            raise ModelError(
-                f"min_probability must be a number within 0..1, not {brief(min_probability)}"
-            )
-        self.max_order = None if max_order is None else whole_number(max_order, "max_order")
+        self.max_order = None if max_order is None else int(max_order)
         self.min_probability = min_probability
         self.kind: Kind = "path" if sets.paths else "cut" if sets.level else "premature"
         self.level = numbering.flip(sets.level)
@@ -165,11 +113,23 @@ class MinimalSets(Tabular):
 
     @cached_property
     def truncated(self) -> bool:
-        """Whether `max_order` or `min_probability` left any set out."""
+        """Whether `max_order` or `min_probability` left any set out.
+
+        For a model whose diagram does not fit, it is also True if that cannot be ruled out.
+        """
         if self.max_order is None and not self.min_probability:
             return False
         with self._limits.watch("counting sets") as watch:
-            return self.count < self._sets.family.count(watch)
+            if self._sets.is_partial or self.count < self._sets.family.count(watch):
+                return True
+            if self._sets.is_partial is not None:
+                return False
+        try:
+            whole = MinimalFamily.whole(self._sets.levels, self._sets.level, False).family
+        except LimitError:
+            return True
+        with self._limits.watch("counting sets") as watch:
+            return self.count < whole.count(watch)
 
     @property
     def coherent(self) -> bool:
@@ -191,16 +151,33 @@ class MinimalSets(Tabular):
     def __repr__(self) -> str:
         return f"<{self._title()}>"
 
+    def words(self, found: StateSet) -> str:
+        """A set in the model's labels and value names: "Pump A failed and Pump B failed"."""
+        return self._in_words(found, None)
+
     def table(self, top: int = 20) -> Table:
-        """The leading sets."""
-        return self._table_of(self.top(top), str)
+        """The leading sets. `share` is a cut set's probability over that of the failure."""
+        return sets_table(self, self.top(top))
+
+    def _in_words(self, found: StateSet, longest: int | None) -> str:
+        phrases = self._sets.levels.lowered.phrases(found)
+        if longest is not None and len(phrases) > longest:
+            phrases = [*phrases[:longest], f"{len(phrases) - longest:,} more"]
+        nothing = {"cut": "it always fails", "path": "it always works"}
+        return " and ".join(phrases) or nothing.get(self.kind, "it is always premature")
 
     def _table_of(self, listed: list[StateSet], text: Callable[[StateSet], str]) -> Table:
-        rows = [(found.probability, found.order, text(found)) for found in listed]
-        notes = [f"{show(self.count)} in all" + self._limits_in_words() + "."]
-        if len(rows) < self.count:
-            notes.append(f"The {len(rows):,} most probable are shown.")
-        return Table(self._title(), ("probability", "order", "set"), rows, [" ".join(notes)])
+        return sets_table(self, listed, 12)
+
+    @cached_property
+    def _total(self) -> float | None:
+        """What the sets have a share of, unless that would take far longer than they did."""
+        levels, level = self._sets.levels, self._sets.level
+        if self.kind == "path" or levels.solution(level).cost > _MOST_WORK_FOR_SHARES:
+            return None
+        with self._limits.watch("computing probabilities") as watch:
+            chances = levels.solution(level).probability(self._weights()[:, None], watch)
+        return float(chances[1 if level else 0, 0])
 
     def _title(self) -> str:
         return self._numbering.sets_title(self.kind, self._sets.level)
@@ -215,7 +192,7 @@ class MinimalSets(Tabular):
         return self._sets.factors(self._weights())
 
     def _listed(self, factors: Floats) -> Iterator[StateSet]:
-        variables = self._sets.levels.variables
+        variables, state_set = self._sets.levels.variables, self._sets.levels.lowered.state_set
         shown: dict[int, tuple[str, tuple[int, ...]]] = {}
         factor = factors.tolist()
         for batch in self._family.batches(factors, self.min_probability or 0, self._limits):
@@ -229,4 +206,20 @@ class MinimalSets(Tabular):
                 for rows in batch
             ]
             for negated, _, rows in sorted(ranked):
-                yield StateSet(dict(shown[row] for row in rows), float(-negated))
+                yield state_set(dict(shown[row] for row in rows), float(-negated))
+
+
+def sets_table(sets: MinimalSets, listed: Sequence[StateSet], longest: int | None = None) -> Table:
+    """Of some of the sets. One with more than `longest` members is cut short."""
+    total, rows = sets._total if listed else None, []
+    for found in listed:
+        text = str(found)
+        if longest is not None and len(found.states) > longest and type(found) is StateSet:
+            first = StateSet(dict(itertools.islice(found.states.items(), longest)), 0)
+            text = f"{first} and {found.order - longest:,} more"
+        share = found.probability / total if total else ""
+        rows.append((found.probability, found.order, text, share, sets._in_words(found, longest)))
+    notes = [f"{show(sets.count)} in all" + sets._limits_in_words() + "."]
+    if len(rows) < sets.count:
+        notes.append(f"The {len(rows):,} most probable are shown.")
+    return Table(sets._title(), SET_COLUMNS, rows, [" ".join(notes)])

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gomdd.analysis.diagrams import crossing, value_held
+from gomdd.analysis.families import MinimalFamily
 from gomdd.analysis.importance import Rows, cover_space, ratio
-from gomdd.analysis.sets import MinimalFamily
 from gomdd.analysis.tables import Table
 from gomdd.compiler import CompiledLevels, Variables
 from gomdd.errors import ModelError

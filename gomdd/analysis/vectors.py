@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from gomdd.analysis.families import MinimalFamily
 from gomdd.analysis.numbering import Numbering
-from gomdd.analysis.sets import MinimalFamily, leading, listable
+from gomdd.analysis.sets import leading, listable
 from gomdd.analysis.tables import Table, Tabular, show
 from gomdd.compiler import CompiledLevels
 from gomdd.errors import ModelError

@@ -130,9 +130,11 @@ def _joined(table: Table, extra: Any, by_state: bool) -> Table:
     """With the columns of a Fussell-Vesely result."""
     if by_state:
         rows = [(*row, *extra[row[0], row[1]]) for row in table.rows]
-    else:
-        rows = [(*row, extra[row[0]]) for row in table.rows]
-    return Table(table.title, (*table.columns, *extra.table().columns[2:]), rows, table.notes)
+        columns = (*table.columns, *extra.table().columns[2:])
+    else:  # before the operator's own probability, which comes last
+        rows = [(*row[:-1], extra[row[0]], row[-1]) for row in table.rows]
+        columns = (*table.columns[:-1], "fussell_vesely", table.columns[-1])
+    return Table(table.title, columns, rows, table.notes)
 
 
 @command("plant.toml --plot importance.svg", "function.toml --level 2 --by-state --fussell-vesely")
@@ -171,6 +173,9 @@ def importance(
         data |= {"level": model._numbering.number(level), "failure": model.failure(level)}
         data |= {"count": len(result), "importance": rows}
         answers.show(table)
+        if isinstance(model, System) and not by_state and (groups := model.group_importance(level)):
+            data["groups"] = {name: row._asdict() for name, row in groups.items()}
+            answers.show(groups.table(), is_aside=True)
         answers.plot(result)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from gomdd.chart import FlatChart
 from gomdd.compiler.lowered import LevelCircuit, ModelCircuit, Variables
+from gomdd.compiler.state_sets import ChartWords, StateSet
 from gomdd.errors import LimitError, ModelError
 from gomdd.mdd import Circuit, Watch
 from gomdd.quantities.weights import Weights
@@ -48,6 +49,24 @@ class LoweredChart:
 
     def label(self, name: str) -> str:
         return self.flat.label(name)
+
+    def state_set(self, states: dict[str, tuple[int, ...]], probability: float) -> StateSet:
+        return StateSet(states, probability)
+
+    def phrases(self, found: StateSet) -> list[str]:
+        return [self.words.phrase(name, states) for name, states in found.states.items()]
+
+    @cached_property
+    def words(self) -> ChartWords:
+        return ChartWords(self.flat)
+
+    def common_cause_groups(self) -> dict[str, list[int]]:
+        """The variables of each group's events that can happen or not."""
+        groups = defaultdict(list)
+        for event in self.events:
+            if event.name in self.variables.index and event.name not in self.flat.forced:
+                groups[event.group.name].append(self.variables.index[event.name])
+        return dict(groups)
 
     def flow_order(self) -> list[str]:
         return self.placed([operator.id for operator in self.operators])

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from gomdd.compiler.forms import Form, FormInputs
 from gomdd.compiler.lowered import ModelCircuit, Variables
+from gomdd.compiler.state_sets import StateSet, range_in_words, titles
 from gomdd.errors import ModelError
 from gomdd.mdd import Circuit, Limits, Watch
 from gomdd.quantities.weights import Weights
@@ -121,6 +122,22 @@ class LoweredFunction:
 
     def label(self, name: str) -> str:
         return self._labels[name]
+
+    def state_set(self, states: dict[str, tuple[int, ...]], probability: float) -> StateSet:
+        return StateSet(states, probability)
+
+    def phrases(self, found: StateSet) -> list[str]:
+        phrases = []
+        for name, states in found.states.items():
+            best_first = range(self.components[self.variables.index[name]].count)[::-1]
+            phrases.append(
+                f"{self._titles[name]} {range_in_words(states, best_first, 'in state', {})}"
+            )
+        return phrases
+
+    @cached_property
+    def _titles(self) -> dict[str, str]:
+        return titles(self._labels)
 
     def flow_order(self) -> list[str]:
         return list(self.variables.names)

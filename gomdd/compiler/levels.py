@@ -8,11 +8,13 @@ from typing import Any, Self, TypeAlias, cast, get_args
 
 import numpy as np
 
+from _gomdd_kernel.truncated import negated_variables
 from gomdd.chart.plain_data import collector_paused
 from gomdd.compiler.lowered import LoweredModel
 from gomdd.compiler.solved import SolvedSignals
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import (
+    Circuit,
     Diagram,
     Diagrams,
     DiagramSolution,
@@ -113,6 +115,12 @@ class CompiledLevels:
         """What must hold for success: the level, or for level 0 "not premature"."""
         return self.diagram(level) if level else self.diagram(0).complement()
 
+    def requirement_circuit(self, level: int, watch: Watch) -> tuple[Circuit, int]:
+        """The same, as a condition in a new circuit."""
+        wired = self.lowered.circuit(watch)
+        met = wired.output.at_most(level)
+        return wired.circuit, met if level else wired.circuit.negate(met)
+
     @cached_property
     def can_be_premature(self) -> bool:
         if self.has_diagrams:
@@ -126,11 +134,15 @@ class CompiledLevels:
             return []  # the circuit that serves all levels has no negation
         if level not in self._unordered:
             with self.limits.watch("checking coherence") as watch:
-                found = self.requirement(level).restoring_variables(
-                    self.variables.nominal, watch.kernel
-                )
-            self._unordered[level] = sorted(found)
+                self._unordered[level] = sorted(self._restoring(level, watch))
         return self._unordered[level]
+
+    def _restoring(self, level: int, watch: Watch) -> list[int]:
+        if not self.has_diagrams:
+            circuit, root = self.requirement_circuit(level, watch)
+            if not negated_variables(circuit.code, root, len(self.variables), watch.kernel):
+                return []
+        return self.requirement(level).restoring_variables(self.variables.nominal, watch.kernel)
 
     def chances(self, table: Floats, watch: Watch) -> Floats:
         """As `SolvedSignals.chances`, for the one output."""

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gomdd.chart.variation import state_index
+from gomdd.compiler.state_sets import StateSet
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.mdd import (
     Circuit,
@@ -126,6 +127,14 @@ class LoweredModel(Protocol):
     def circuit(self, watch: Watch) -> ModelCircuit: ...
     def weights(self) -> Weights: ...
     def label(self, name: str) -> str: ...
+
+    def state_set(self, states: dict[str, tuple[int, ...]], probability: float) -> StateSet:
+        """The result for some variables, by name, in some of their states."""
+        ...
+
+    def phrases(self, found: StateSet) -> list[str]:
+        """Each member of such a result, in the model's own words."""
+        ...
 
     def flow_order(self) -> list[str]:
         """The variables' names in the order that `order="flow"` stands for."""

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from gomdd.analysis.diagnosis import Diagnosis, diagnose
 from gomdd.analysis.diagrams import MDD, Derivative, level_diagrams
+from gomdd.analysis.families import MinimalFamily, bounded_cuts
 from gomdd.analysis.importance import FussellVesely, Importance, fussell_vesely, importance
 from gomdd.analysis.numbering import Numbering, one_or_many
 from gomdd.analysis.probability import Distribution, distribution, level_probability, plain
-from gomdd.analysis.sets import MinimalFamily, MinimalSets
+from gomdd.analysis.sets import MinimalSets, checked_bounds
 from gomdd.analysis.steps import (
     StateFussellVesely,
     StateImportance,
@@ -160,8 +161,8 @@ class Model:
         else:
             wanted = [variables.find(name) for name in one_or_many(components)]
         title = f"Fussell-Vesely importance for {self._numbering.title(inner)}"
-        weights = self._weights.column(time)
-        return fussell_vesely(self._family(inner, False), weights, wanted, title)
+        weights, rows = self._weights.column(time), {variables.names[at]: [at] for at in wanted}
+        return fussell_vesely(self._family(inner, False), weights, rows, title)
 
     def state_importance(
         self,
@@ -206,7 +207,7 @@ class Model:
 
     def _family(self, level: int, paths: bool) -> MinimalFamily:
         if (level, paths) not in self._families:
-            self._families[level, paths] = MinimalFamily(self._levels, level, paths)
+            self._families[level, paths] = MinimalFamily.whole(self._levels, level, paths)
         return self._families[level, paths]
 
     def _monotone_family(self, level: Level, paths: bool) -> MinimalFamily:
@@ -225,7 +226,13 @@ class Model:
         if time is not None:
             self._weights.moment(time)
         weights = partial(_column, self, time)  # counting needs no probabilities, and so no time
-        return MinimalSets(self._family(level, paths), self._numbering, weights, max_order, least)
+        checked_bounds(max_order, least)
+        if paths or self._levels.has_diagrams or (max_order is None and not least):
+            family = self._family(level, paths)
+        else:
+            column = weights() if least else None
+            family = bounded_cuts(self._levels, level, max_order, least or 0, column)
+        return MinimalSets(family, self._numbering, weights, max_order, least)
 
     def _mdd(self, title: str, levels: Sequence[int], time: float | None) -> MDD:
         diagrams = level_diagrams(self._levels, levels)

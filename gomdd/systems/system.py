@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from gomdd.analysis.diagnosis import Diagnosis
 from gomdd.analysis.diagrams import MDD
+from gomdd.analysis.groups import GroupImportance, group_importance
 from gomdd.analysis.mission import Curve, SteadyState, curve, mean_failure, mttf, steady_state
 from gomdd.analysis.numbering import Numbering, whole_number
 from gomdd.analysis.sets import MinimalSets
@@ -52,6 +53,14 @@ class System(Model):
     ) -> MinimalSets:
         """The least sets of departures from nominal that make the output premature."""
         return self._sets(0, False, max_order, min_probability, time)
+
+    def group_importance(
+        self, level: Level = None, *, time: float | None = None
+    ) -> GroupImportance:
+        """The importance of each common-cause group as a whole, apart from single failures."""
+        inner, groups = self._numbering.level(level), self._lowered.common_cause_groups()
+        title = f"Importance of common causes for {self._numbering.title(inner)}"
+        return group_importance(self._levels, inner, self._weights.column(time), groups, title)
 
     def mdd(self, level: Level = None, *, time: float | None = None) -> MDD:
         """MDD_level, the diagram of "value <= level"."""

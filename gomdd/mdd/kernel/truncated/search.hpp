@@ -16,6 +16,7 @@ public:
           departures_(departures),
           guard_(guard),
           is_read_(circuit.fanout()),
+          is_negated_(circuit.negated_variables()),
           at_nominal_(circuit.gates.size()) {
         for (u32 index = 1; index < circuit.gates.size(); ++index) {
             const Gate& gate = circuit.gates[index];
@@ -82,6 +83,8 @@ private:
     }
 
     u32 leaf_sets(const Gate& leaf) {
+        // Where a lower state never hurts, no minimal set holds one below the nominal.
+        if (!departures_.holds_at_nominal(leaf) && is_negated_[leaf.variable] == 0) return 0;
         const auto [first, end] = departures_.changing(leaf);
         u32 sets = 1;
         for (u32 item = end; item-- > first;) sets = algebra.make(item, 0, sets);
@@ -174,6 +177,7 @@ private:
     const Departures& departures_;
     Guard& guard_;
     std::vector<u32> is_read_;
+    std::vector<std::uint8_t> is_negated_;
     std::vector<bool> at_nominal_;
 };
 
