@@ -20,9 +20,8 @@ from gomdd.compiler import CompiledLevels
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import Floats, Limits, Solution
 from gomdd.quantities.context import Context
-from gomdd.quantities.distributions import mean_of, quantiles_of
+from gomdd.quantities.distributions import Evaluated, mean_of
 from gomdd.quantities.weights import Weights
-from operators.fields import Uncertain
 
 _MOST_COLUMNS = 2048
 _NODE_VISITS_PER_BLOCK = 200_000_000
@@ -87,7 +86,7 @@ class Study:
     solution: Solution
     weights: Weights
     time: Floats | None
-    uncertain: dict[str, Uncertain]
+    uncertain: dict[str, Evaluated]
     samples: int
     seed: int
     centre: float  # failure at the parameters' means; sums about it keep their digits
@@ -99,16 +98,13 @@ class Study:
 
     def run(self, start: int, stop: int) -> Block:
         points = hypercube(self.seed, len(self.uncertain), self.samples, start, stop)
-        drawn = {
-            name: quantiles_of(number, shares)
-            for (name, number), shares in zip(self.uncertain.items(), points, strict=True)
-        }
-        context = Context(self.weights.parameters, self.time, drawn, clipping=True)
+        shares = dict(zip(self.uncertain, points, strict=True))
+        context = Context(self.weights.parameters, self.time, clipping=True, shares=shares)
         table = self.weights.table(context, stop - start)
         with self.limits.watch("sampling") as watch:
             failure = self.solution.probability(table, watch, threaded=False)[1]
         means = np.array([mean_of(number) for number in self.uncertain.values()])[:, None]
-        x, y = np.array(list(drawn.values())) - means, failure - self.centre
+        x, y = np.array([context.sampled[name] for name in shares]) - means, failure - self.centre
         cells = ((points * self.bins).astype(int) + self.bins * np.arange(len(x))[:, None]).ravel()
         moments = [
             np.bincount(cells, np.broadcast_to(term, x.shape).ravel(), self.bins * len(x))
@@ -210,10 +206,7 @@ def sweep(
     values: ArrayLike,
 ) -> Sweep:
     name = Context(weights.parameters, None).resolve(str(name), "")
-    try:
-        points = np.array(values, dtype=np.float64).ravel()
-    except (TypeError, ValueError):
-        raise ModelError(f"the values of a sweep must be numbers, not {brief(values)}") from None
+    points = weights.swept(name, values)
     failure, width = np.empty(len(points)), columns_per_block(weights)
     with levels.limits.watch("sweeping") as watch:
         for start in range(0, len(points), width):

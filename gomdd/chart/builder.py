@@ -126,13 +126,28 @@ class BaseBuilder:
         return name
 
     def common_cause(
-        self, name: str, members: Iterable[Id], *, model: str, factors: Sequence[Any]
+        self,
+        name: str,
+        members: Iterable[Id],
+        *,
+        model: str,
+        factors: Sequence[Any],
+        split: str | None = None,
+        detected_factors: Sequence[Figure] | None = None,
     ) -> None:
         """Let operators fail together, by "beta-factor", "MGL", "alpha-factor" or "phi-factor".
 
-        The members' own failure data, which must be equal, is the total from all causes.
+        The members' own failure data, which must be equal, is the total from all causes. The
+        factors `split` its "rate", by default where there is a law, or its "probability".
+        `detected_factors` take their place for the failures that diagnostics detect.
         """
-        data = {"name": name, "members": members, "model": model, "factors": factors}
+        data: dict[str, object] = {
+            "name": name,
+            "members": members,
+            "model": model,
+            "factors": factors,
+        }
+        data |= {"split": split, "detected_factors": detected_factors}
         self._declare("common_causes", data, name)
 
     def use(

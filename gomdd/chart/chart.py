@@ -14,6 +14,7 @@ from gomdd.chart.records import FORMAT, Header, check_format, plain, validated
 from gomdd.chart.validation import flatten
 from gomdd.errors import ModelError, brief, naming
 from gomdd.notebook import Pictured
+from gomdd.quantities.times import Time
 from operators import Operator
 
 if TYPE_CHECKING:
@@ -61,8 +62,17 @@ class BaseChart(BaseBuilder, Pictured):
         return self._header.mission_time
 
     @mission_time.setter
-    def mission_time(self, time: float | None) -> None:
+    def mission_time(self, time: Time | None) -> None:
         self._set(mission_time=time)
+
+    @property
+    def time_unit(self) -> str:
+        """The unit of bare rates and times, and of results. Setting it converts no figure."""
+        return self._header.time_unit or "h"
+
+    @time_unit.setter
+    def time_unit(self, unit: str | None) -> None:
+        self._set(time_unit=unit)
 
     @property
     def outputs(self) -> tuple[str, ...]:
@@ -165,13 +175,14 @@ class Chart(BaseChart, ChartBuilder):
         states: int = 2,
         *,
         outputs: Iterable[Id] = (),
-        mission_time: float | None = None,
+        mission_time: Time | None = None,
+        time_unit: str | None = None,
         value_names: Sequence[str] | Mapping[int, str] = (),
     ) -> None:
         if not isinstance(name, str):
             raise ModelError(f"a chart's name must be text, not {brief(name)}; N is states=")
         settings = {"outputs": outputs, "mission_time": mission_time, "value_names": value_names}
-        super().__init__(name=name, states=states, **settings)
+        super().__init__(name=name, states=states, time_unit=time_unit, **settings)
 
     @property
     def event_trees(self) -> Mapping[str, EventTree]:

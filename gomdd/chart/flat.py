@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
-from gomdd.chart.common_cause import Event, Share, total_failure
+from gomdd.chart.common_cause import Event, Group, total_failure
 from gomdd.chart.event_trees import Alignment, EventTree
 from gomdd.chart.records import CommonCause, Header
 from gomdd.errors import ModelError, nearest
-from gomdd.quantities.context import Parameter
+from gomdd.quantities.parameters import ParameterTable
 from gomdd.quantities.sources import Source, TwoState, source_of
 from operators import Operator
 
@@ -27,7 +27,7 @@ class FlatChart:
     producers: Mapping[str, str]  # signal to operator id
     aliases: Mapping[str, str]  # other names for signals, from the ports of sub-charts
     outputs: tuple[str, ...]
-    parameters: Mapping[str, Parameter]
+    parameters: ParameterTable
     scopes: Mapping[str, str]
     events: Mapping[str, Event]  # of common causes; a member's own failure has the member's id
     forced: Mapping[str, int] = field(default_factory=dict)
@@ -104,8 +104,18 @@ class FlatChart:
         if name not in self.events:
             return source_of(self.operators[name], self.header.states, self.scopes.get(name, ""))
         event = self.events[name]
-        firsts = (event.members[0], event.group.members[0])
-        return Share(name, event.scope, event, *map(self.total_failure, firsts))
+        return self.group(event.group).source_of(event)
+
+    def group(self, record: CommonCause) -> Group:
+        """A common-cause group with its members' failure data."""
+        if record.name not in self._groups:
+            totals = {member: self.total_failure(member) for member in record.members}
+            self._groups[record.name] = Group(record, totals)
+        return self._groups[record.name]
+
+    @cached_property
+    def _groups(self) -> dict[str, Group]:
+        return {}
 
     def common_causes(self) -> list[CommonCause]:
         return list({event.group.name: event.group for event in self.events.values()}.values())

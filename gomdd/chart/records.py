@@ -8,8 +8,9 @@ from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 from gomdd.chart.event_trees import EventSequence, Fork, ForkPath, Phase
 from gomdd.chart.hints import field_hint
 from gomdd.errors import ModelError, brief
+from gomdd.quantities.times import TimeField, TimeUnitField, WrittenTime
 from operators import Operator
-from operators.fields import Name, Number, Quantity, Record, Text, Uncertain, Weibull, Whole
+from operators.fields import Name, Quantity, Record, Text, Uncertain, Weibull, Whole
 from operators.multiple import DrawnRow, TableRow
 
 FORMAT = 1
@@ -40,6 +41,10 @@ def _numbered(names: object) -> object:
     return dict(enumerate(names, 1)) if isinstance(names, list | tuple) else names
 
 
+def _folded(word: object) -> object:
+    return word.strip().lower() if isinstance(word, str) else word
+
+
 def _model_name(name: object) -> object:
     plain = str(name).strip().lower().replace("_", "-").removesuffix("-factor")
     return "MGL" if plain == "mgl" else f"{plain}-factor"
@@ -51,7 +56,8 @@ class Header(Record):
     name: Text = ""
     states: Annotated[Whole, Field(ge=2, le=MAX_STATES)] = 2
     outputs: tuple[Name, ...] = ()
-    mission_time: Annotated[Number, Field(ge=0)] | None = None
+    time_unit: TimeUnitField | None = None  # hours, if it is not stated
+    mission_time: TimeField | None = None
     value_names: Annotated[dict[Whole, Name], BeforeValidator(_numbered)] = Field(
         default_factory=dict
     )
@@ -94,6 +100,8 @@ class CommonCause(Record):
     ]
     members: Annotated[tuple[Name, ...], Field(min_length=2)]
     factors: Annotated[tuple[Quantity, ...], Field(min_length=1)]
+    split: Annotated[Literal["rate", "probability"], BeforeValidator(_folded)] | None = None
+    detected_factors: Annotated[tuple[Quantity, ...], Field(min_length=1)] | None = None
 
 
 class Instance(Operator):
@@ -159,6 +167,8 @@ def plain(value: Any) -> Any:
             for name, item in vars(value).items()
             if item is not None and item != fields[name].get_default(call_default_factory=True)
         }
+    if isinstance(value, WrittenTime):
+        return value.text
     if isinstance(value, dict):
         return {str(key): plain(item) for key, item in value.items()}
     return [plain(item) for item in value] if isinstance(value, tuple | list) else value

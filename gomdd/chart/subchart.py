@@ -14,7 +14,7 @@ from gomdd.chart.records import (
     validated,
 )
 from gomdd.errors import LimitError, ModelError, nearest
-from gomdd.quantities.context import Parameter
+from gomdd.quantities.parameters import Parameter, uses_any
 from operators import Operator
 from operators.fields import Uncertain
 from operators.multiple import Multiple
@@ -199,7 +199,7 @@ def _write_instance(
             expansion.problems.append(f"parameter {inner + name!r} is defined twice")
         if name in instance.parameters:
             expansion.parameters[inner + name] = Parameter(instance.parameters[name], outer)
-        elif isinstance(default, Uncertain):
+        elif isinstance(default, Uncertain) and not uses_any(default, definition.body.parameters):
             # One piece of knowledge, so it is drawn once a sample for all the uses.
             shared = f"{instance.chart}.{name}"
             if expansion.parameters.setdefault(shared, Parameter(default)) != Parameter(default):

@@ -12,7 +12,6 @@ from gomdd.chart.common_cause import (
     Event,
     events_of,
     group_problems,
-    unequal_member,
 )
 from gomdd.chart.event_tree_checks import event_tree_problems
 from gomdd.chart.flat import FlatChart, graph_of
@@ -20,7 +19,10 @@ from gomdd.chart.records import Header, Instance
 from gomdd.chart.subchart import Expansion, expand
 from gomdd.errors import ModelError, nearest
 from gomdd.quantities.context import Context
+from gomdd.quantities.parameters import ParameterTable
 from gomdd.quantities.sources import Source
+from gomdd.quantities.times import note_bare_times
+from gomdd.quantities.units import time_unit_of
 from gomdd.quantities.weights import evaluate
 from operators import Operator
 
@@ -42,7 +44,7 @@ def flatten(
     events = _events(expansion, header.states, problems, broken)
     flat = dataclasses.replace(flat, flow=flow, events=events)
     if not expansion.problems:
-        problems += figure_problems(flat) or event_tree_problems(flat, broken)
+        problems += figure_problems(flat, notes=True) or event_tree_problems(flat, broken)
     if problems:
         raise ModelError(*dict.fromkeys(problems))
     return flat
@@ -85,7 +87,7 @@ def connect(
         producers=producers,
         aliases=expansion.aliases,
         outputs=tuple(dict.fromkeys(outputs)),
-        parameters=expansion.parameters,
+        parameters=ParameterTable(expansion.parameters, time_unit_of(header.time_unit)),
         scopes=expansion.scopes,
         events={},
         event_trees=tuple(body.event_trees.values()),
@@ -224,7 +226,7 @@ def parameter_problems(names: Iterable[str], context: Context) -> list[str]:
     return found
 
 
-def figure_problems(flat: FlatChart) -> list[str]:
+def figure_problems(flat: FlatChart, notes: bool = False) -> list[str]:
     """Evaluate every figure that is not a plain number, once."""
     context = Context(flat.parameters, np.asarray(flat.header.mission_time or 0.0))
     if found := parameter_problems(flat.parameters, context):
@@ -235,9 +237,10 @@ def figure_problems(flat: FlatChart) -> list[str]:
                 evaluate(source, context)
         except ModelError as error:
             found += error.problems
+    if notes and not found and flat.header.time_unit is None:
+        note_bare_times(context, flat.header.mission_time)
     for group in [] if found else flat.common_causes():
-        totals = list(map(flat.total_failure, group.members))
-        if odd := unequal_member(totals, flat.parameters):
+        if odd := flat.group(group).unequal_member(flat.parameters):
             found.append(
                 f"common cause {group.name!r}: members {group.members[0]!r} and {odd!r}"
                 " have different failure data, and the model assumes that they are alike"

@@ -49,7 +49,9 @@ def varied(
             raise ModelError(
                 f"operator {name!r} is in a common-cause group, and must keep its states"
             )
-    free = dataclasses.replace(flat, operators=operators, parameters=known, forced={})
+    free = dataclasses.replace(
+        flat, operators=operators, parameters=flat.parameters.changed(known), forced={}
+    )
     if (parameters or probabilities) and (
         problems := figure_problems(free) or event_tree_problems(free)
     ):

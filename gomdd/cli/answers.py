@@ -46,6 +46,7 @@ def envelope(source: Source) -> dict[str, Any]:
         "states": model.states,
         "files": model._files,
         "time": getattr(model, "mission_time", None),
+        "time_unit": getattr(model, "time_unit", None),
         "notes": source.notes,
     }
 
@@ -92,7 +93,8 @@ class Answers:
     def __iter__(self) -> Iterator[tuple[Any, dict[str, Any]]]:
         head = envelope(self._source) | {"what_if": self._changes.given}
         self._waiting = [name] if (name := self._source.model.name) else []
-        self._waiting += [] if head["time"] is None else [f"Mission time {head['time']:.12g}"]
+        if head["time"] is not None:
+            self._waiting.append(f"Mission time {head['time']:.12g} {head['time_unit']}")
         for kind, entries in self._changes.given.items():
             listed = ", ".join(f"{name} = {value}" for name, value in entries.items())
             self._waiting.append(f"With changed {kind}: {listed}")

@@ -60,8 +60,9 @@ def _invoke(function: Command, given: dict[str, Any]) -> None:
     source: Source = arguments.get("source", Source([]))
 
     def show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-        print("note:", printable(str(message)), file=sys.stderr)
-        source.notes.append(str(message))
+        if str(message) not in source.notes:
+            print("note:", printable(str(message)), file=sys.stderr)
+            source.notes.append(str(message))
 
     with warnings.catch_warnings(action="always", category=FileNote):
         warnings.showwarning = show

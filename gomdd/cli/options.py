@@ -78,7 +78,7 @@ class Source:
     sheet: Annotated[str | None, option("--sheet", "NAME", "The sheet of a workbook.")] = None
     encoding: Annotated[str | None, option("--encoding", "NAME", "Such as cp1252 or gbk.")] = None
     time: Annotated[
-        float | None, option("--time", "T", "The mission time. Default: the chart's.")
+        str | None, option("--time", "T", "The mission time, such as 720 or 6months.")
     ] = None
     notes: list[str] = field(default_factory=list, init=False)
 
@@ -87,7 +87,7 @@ class Source:
         model: Loadable = load(
             self.files,
             states=self.states,
-            mission_time=self.time,
+            mission_time=None if self.time is None else figure(self.time),
             encoding=self.encoding,
             sheet=self.sheet,
         )

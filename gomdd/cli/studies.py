@@ -15,6 +15,7 @@ from gomdd.cli.options import (
     Solving,
     Source,
     assignments,
+    figure,
     figures,
     option,
     require_chart,
@@ -29,7 +30,7 @@ def curve(
     changes: Changes,
     destination: Destination,
     level: Level = None,
-    start: Annotated[float, Option("--start", metavar="T", help="The first time.")] = 0,
+    start: Annotated[str, Option("--start", metavar="T", help="The first time.")] = "0",
     points: Annotated[int, Option("--points", metavar="N", help="How many times.")] = 21,
     plot: Plot = None,
 ) -> None:
@@ -38,7 +39,7 @@ def curve(
     answers = Answers(source, solving, changes, destination, plot)
     answers.is_of_a_moment = False
     for system, data in answers:
-        result = system.curve(level, start, points=points)
+        result = system.curve(level, figure(start), points=points)
         answers.show(result.table())
         data |= {"level": system._numbering.number(level), **json_forms.fields_of(result)}
         data |= summary.lifetime_measures(system, level)

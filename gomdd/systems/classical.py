@@ -11,6 +11,7 @@ import numpy as np
 from gomdd.chart import Chart, flat_chart_of
 from gomdd.compiler import LoweredChart
 from gomdd.errors import LimitError, ModelError
+from gomdd.quantities.times import Time
 from gomdd.systems.compiling import chosen_output
 from operators import basic
 
@@ -27,7 +28,7 @@ _BASIC_TYPES = (
 
 
 def _prepare(
-    chart: Chart, output: str | int | None, time: float | None
+    chart: Chart, output: str | int | None, time: Time | None
 ) -> tuple[LoweredChart, dict[str, dict[int, float]]]:
     flat = flat_chart_of(chart)
     lowered = LoweredChart(flat, flat.signal(chosen_output(flat, output)))
@@ -37,7 +38,7 @@ def _prepare(
 
 
 def state_combination(
-    chart: Chart, output: str | int | None = None, *, time: float | None = None
+    chart: Chart, output: str | int | None = None, *, time: Time | None = None
 ) -> dict[int, float]:
     """The probability of each value, from the plain rules on every combination of own states."""
     lowered, chances = _prepare(chart, output, time)
@@ -66,7 +67,7 @@ def state_combination(
 
 
 def probability_formulas(
-    chart: Chart, output: str | int | None = None, *, time: float | None = None
+    chart: Chart, output: str | int | None = None, *, time: Time | None = None
 ) -> dict[int, float]:
     """The probability of each value, by the operators' formulas with the shared-signal correction.
 

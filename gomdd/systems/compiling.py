@@ -10,6 +10,7 @@ from gomdd.compiler import CompiledLevels, LoweredChart
 from gomdd.compiler.levels import Order
 from gomdd.errors import ModelError, brief, naming
 from gomdd.mdd import Limits, Method
+from gomdd.quantities.times import Time
 from gomdd.systems.function import StructureFunction
 from gomdd.systems.system import System
 
@@ -90,7 +91,7 @@ def compile(
 def compile_each(
     model: Chart | StructureFunction,
     output: str | int | None,
-    time: float | None,
+    time: Time | None,
     order: Order,
     memory_limit: float | str | None,
     time_limit: float | None,

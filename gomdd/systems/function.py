@@ -18,6 +18,7 @@ from gomdd.compiler.levels import Order
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import Limits
 from gomdd.notebook import Pictured
+from gomdd.quantities.times import Time
 from gomdd.systems.model import Level, Model, Observed, by_id
 from gomdd.systems.system import System
 from operators.fields import Record, Text, Whole
@@ -138,7 +139,7 @@ class StructureFunction(Model, Pictured):
         )
 
     @classmethod
-    def from_system(cls, system: System, *, time: float | None = None) -> Self:
+    def from_system(cls, system: System, *, time: Time | None = None) -> Self:
         """From a compiled chart: the system state is N - value, and each worst own state is 0."""
         if not isinstance(system, System):
             raise ModelError(f"expected the result of gomdd.compile(chart), not {brief(system)}")

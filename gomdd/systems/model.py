@@ -24,6 +24,7 @@ from gomdd.compiler import CompiledLevels, LoweredModel
 from gomdd.compiler.levels import ADVICE
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import Statistics
+from gomdd.quantities.times import Time
 from gomdd.quantities.weights import Weights
 from operators import Cumulative
 
@@ -84,7 +85,7 @@ class Model:
         *,
         max_order: int | None = None,
         min_probability: float | None = None,
-        time: float | None = None,
+        time: Time | None = None,
     ) -> MinimalSets:
         """The least sets of departures from nominal that fail the level."""
         return self._sets(self._numbering.level(level), False, max_order, min_probability, time)
@@ -95,7 +96,7 @@ class Model:
         *,
         max_order: int | None = None,
         min_probability: float | None = None,
-        time: float | None = None,
+        time: Time | None = None,
     ) -> MinimalSets:
         """The least sets of components that keep a coherent level met whatever the others do."""
         return self._sets(self._numbering.level(level), True, max_order, min_probability, time)
@@ -116,7 +117,7 @@ class Model:
         *,
         level: Level = None,
         change: Sequence[int | str] | None = None,
-        time: float | None = None,
+        time: Time | None = None,
     ) -> Derivative:
         """The others' states for which moving a component from `start` to `end` matters.
 
@@ -138,7 +139,7 @@ class Model:
             self._levels, numbering, weights, variable, states, numbering.level(level), values
         )
 
-    def importance(self, level: Level = None, *, time: float | None = None) -> Importance:
+    def importance(self, level: Level = None, *, time: Time | None = None) -> Importance:
         """Birnbaum, criticality, diagnostic, RAW and RRW of every component, from one pass."""
         inner = self._numbering.level(level)
         title = f"Importance for {self._numbering.title(inner)}"
@@ -149,7 +150,7 @@ class Model:
         level: Level = None,
         *,
         components: Iterable[str | int] | None = None,
-        time: float | None = None,
+        time: Time | None = None,
     ) -> FussellVesely:
         """The share of failure in which some minimal cut set with the component has occurred.
 
@@ -169,7 +170,7 @@ class Model:
         level: Level = None,
         *,
         derivative: Literal["integrated", "direct"] = "integrated",
-        time: float | None = None,
+        time: Time | None = None,
     ) -> StateImportance:
         """The measures of each step down of each component."""
         if derivative not in ("integrated", "direct"):
@@ -186,7 +187,7 @@ class Model:
         return state_importance(self._levels, inner, weights, direct, fallen, title)
 
     def state_fussell_vesely(
-        self, level: Level = None, *, time: float | None = None
+        self, level: Level = None, *, time: Time | None = None
     ) -> StateFussellVesely:
         """Fussell-Vesely importance of each step, from the minimal cut and path vectors."""
         weights = self._weights.column(time)
@@ -221,7 +222,7 @@ class Model:
         paths: bool,
         max_order: int | None,
         least: float | None,
-        time: float | None,
+        time: Time | None,
     ) -> MinimalSets:
         if time is not None:
             self._weights.moment(time)
@@ -234,7 +235,7 @@ class Model:
             family = bounded_cuts(self._levels, level, max_order, least or 0, column)
         return MinimalSets(family, self._numbering, weights, max_order, least)
 
-    def _mdd(self, title: str, levels: Sequence[int], time: float | None) -> MDD:
+    def _mdd(self, title: str, levels: Sequence[int], time: Time | None) -> MDD:
         diagrams = level_diagrams(self._levels, levels)
         return MDD(title, self._levels, diagrams, partial(_column, self, time))
 
@@ -244,7 +245,7 @@ class Model:
         output: Observed | None,
         signals: Mapping[str, set[int]],
         states: Mapping[str, Observed],
-        time: float | None,
+        time: Time | None,
     ) -> Diagnosis:
         """`blueprint` reaches everything that the evidence is about."""
         variables, worst = lowered.variables, self._numbering.worst
@@ -274,7 +275,7 @@ class Model:
             return diagnose(evidence, variables, weights, lowered.label, watch)
 
 
-def _column(model: Model, time: float | None) -> Any:
+def _column(model: Model, time: Time | None) -> Any:
     return model._weights.column(time)
 
 

@@ -16,7 +16,7 @@ from gomdd.analysis.uncertainty import Sweep, Uncertainty, sweep, uncertainty
 from gomdd.chart.variation import varied
 from gomdd.compiler import CompiledLevels, LoweredChart
 from gomdd.errors import ModelError
-from gomdd.quantities.weights import checked_times
+from gomdd.quantities.times import Time
 from gomdd.systems.model import Level, Model, Observed, by_id
 
 MIN_SAMPLES = 10
@@ -30,7 +30,7 @@ class System(Model):
     def __init__(self, lowered: LoweredChart, levels: CompiledLevels, output: str) -> None:
         header = lowered.flat.header
         self.name, self.output, self.states = header.name, output, lowered.worst
-        self.mission_time = header.mission_time
+        self.mission_time, self.time_unit = header.mission_time, header.time_unit or "h"
         self._lowered, self._levels = lowered, levels
         self._signal_numbering = Numbering(header.states, names=header.value_names)
         is_a_signal = lowered.output in lowered.flat.producers
@@ -49,20 +49,18 @@ class System(Model):
         *,
         max_order: int | None = None,
         min_probability: float | None = None,
-        time: float | None = None,
+        time: Time | None = None,
     ) -> MinimalSets:
         """The least sets of departures from nominal that make the output premature."""
         return self._sets(0, False, max_order, min_probability, time)
 
-    def group_importance(
-        self, level: Level = None, *, time: float | None = None
-    ) -> GroupImportance:
+    def group_importance(self, level: Level = None, *, time: Time | None = None) -> GroupImportance:
         """The importance of each common-cause group as a whole, apart from single failures."""
         inner, groups = self._numbering.level(level), self._lowered.common_cause_groups()
         title = f"Importance of common causes for {self._numbering.title(inner)}"
         return group_importance(self._levels, inner, self._weights.column(time), groups, title)
 
-    def mdd(self, level: Level = None, *, time: float | None = None) -> MDD:
+    def mdd(self, level: Level = None, *, time: Time | None = None) -> MDD:
         """MDD_level, the diagram of "value <= level"."""
         inner = self._numbering.level(level)
         return self._mdd(f"MDD_{inner} of signal {self.output}", [inner], time)
@@ -73,7 +71,7 @@ class System(Model):
         *,
         signals: Mapping[Any, Observed] | None = None,
         states: Mapping[Any, Observed] | None = None,
-        time: float | None = None,
+        time: Time | None = None,
     ) -> Diagnosis:
         """Each operator's posterior, and the most probable explanation.
 
@@ -115,20 +113,20 @@ class System(Model):
         lowered = self._lowered.varied(flat)
         return type(self)(lowered, self._levels.recompiled(lowered), self.output)
 
-    def mean_failure(
-        self, level: Level = None, start: float = 0, end: float | None = None
-    ) -> float:
+    def mean_failure(self, level: Level = None, start: Time = 0, end: Time | None = None) -> float:
         """The average of `failure` from `start` to `end` (PFDavg). `end` is the mission time."""
         inner = self._numbering.level(level)
-        return mean_failure(self._levels, self._weights, inner, *self._interval(start, end))
+        return mean_failure(self._levels, self._weights, inner, *self._weights.interval(start, end))
 
     def curve(
-        self, level: Level = None, start: float = 0, end: float | None = None, *, points: int = 101
+        self, level: Level = None, start: Time = 0, end: Time | None = None, *, points: int = 101
     ) -> Curve:
         """`failure` from `start` to `end`, as a result to print, export or plot."""
         inner, count = self._numbering.level(level), whole_number(points, "points", 2)
         title = f"Failure of {self._numbering.title(inner)} over time"
-        return curve(self._levels, self._weights, inner, *self._interval(start, end), count, title)
+        return curve(
+            self._levels, self._weights, inner, *self._weights.interval(start, end), count, title
+        )
 
     def mttf(self, level: Level = None) -> float:
         """The mean time until the level is lost, without repair. Infinite if it may never be."""
@@ -144,7 +142,7 @@ class System(Model):
         *,
         samples: int = 10_000,
         seed: int = 0,
-        time: float | None = None,
+        time: Time | None = None,
         executor: Executor | None = None,
     ) -> Uncertainty:
         """Sample the uncertain parameters. One seed gives the same numbers on any executor."""
@@ -161,19 +159,11 @@ class System(Model):
         )
 
     def sweep(
-        self, parameter: str, values: ArrayLike, level: Level = None, *, time: float | None = None
+        self, parameter: str, values: ArrayLike, level: Level = None, *, time: Time | None = None
     ) -> Sweep:
         """The probability of failure for each of the values of a named parameter."""
         inner = self._numbering.level(level)
         return sweep(self._levels, self._weights, inner, time, parameter, values)
-
-    def _interval(self, start: float, end: float | None) -> tuple[float, float]:
-        if end is None and (end := self.mission_time) is None:
-            raise ModelError("the interval needs an end: give end= (--time) or a mission_time")
-        interval = checked_times([start, end], "start and end")
-        if interval.ndim != 1:
-            raise ModelError("start and end must each be one number")
-        return float(interval[0]), float(interval[1])
 
     def __repr__(self) -> str:
         return f"<System {self.name!r}: signal {self.output!r}, {self.states} states>"
