@@ -1,0 +1,206 @@
+"""The loops of a chart that allows them: where they are, and whether they have a meaning."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from gomdd.errors import brief
+from gomdd.mdd import Circuit
+from gomdd.mdd.graphs import is_cycle, strong_components
+from operators import Cumulative, Levelwise, Operator, TooManyCases
+from operators.base import MAX_CASES
+from operators.network import Element, Node
+
+
+@dataclass(frozen=True)
+class Loops:
+    members: Sequence[tuple[str, ...]] = ()
+    """The ids in each loop: a largest set of operators that all depend on each other."""
+    notes: Sequence[str] = ()
+    """What the user should know: loops that nothing starts, and targets that nothing reaches."""
+    number: Mapping[str, int] = field(default_factory=dict)
+    """By id, the index in `members` of each operator that is in a loop."""
+
+
+def _stages(
+    operators: Mapping[str, Operator], producers: Mapping[str, str]
+) -> Iterator[tuple[list[Operator], bool]]:
+    """Along the flow, each loop and each operator outside one, and whether it is a loop."""
+    listed = list(operators.values())
+    index = {name: at for at, name in enumerate(operators)}
+    reads = [
+        [index[producers[signal]] for signal in operator.inputs if producers.get(signal) in index]
+        for operator in listed
+    ]
+    for component in strong_components(reads):
+        yield [listed[at] for at in sorted(component)], is_cycle(component, reads)
+
+
+def find_loops(
+    operators: Mapping[str, Operator], producers: Mapping[str, str], worst: int, problems: list[str]
+) -> tuple[list[str], Loops]:
+    """The ids along the flow, with the members of each loop together, and the loops."""
+    stages = list(_stages(operators, producers))
+    flow = [operator.id for stage, _ in stages for operator in stage]
+    members = [tuple(operator.id for operator in stage) for stage, is_loop in stages if is_loop]
+    number = {name: at for at, loop in enumerate(members) for name in loop}
+    if problems:  # the rules may not work on operators that are wrong
+        return flow, Loops(members, (), number)
+    best = _best_values((stage for stage, _ in stages), worst)
+    for name in number:
+        if problem := _why_not_in_a_loop(operators[name], best, worst):
+            problems.append(f"operator {name!r} may not be in a loop: {problem}")
+    return flow, Loops(members, _notes(operators, producers, best, worst), number)
+
+
+def last_signals(operators: Mapping[str, Operator], loops: Loops) -> tuple[str, ...]:
+    """The signals of the loops that no operator outside them reads."""
+    loop_of = {s: at for name, at in loops.number.items() for s in operators[name].outputs()}
+    read = {
+        loop_of[signal]
+        for name, operator in operators.items()
+        for signal in operator.inputs
+        if signal in loop_of and loop_of[signal] != loops.number.get(name)
+    }
+    return tuple(signal for signal, at in loop_of.items() if at not in read)
+
+
+def with_loops_upstream(
+    operators: Mapping[str, Operator],
+    producers: Mapping[str, str],
+    flow: Sequence[str],
+    names: Iterable[str],
+) -> list[Operator]:
+    """The operators that these signals or operators depend on, along the flow."""
+    queue = [producers.get(name, name) for name in names]
+    found = set(queue)
+    for name in queue:
+        sources = {producers[signal] for signal in operators[name].inputs} - found
+        found |= sources
+        queue += sources
+    return [operators[name] for name in flow if name in found]
+
+
+def signal_values(
+    operators: Sequence[Operator], loops: Loops, states: Mapping[str, int], worst: int
+) -> dict[str, int]:
+    """What the plain rules give for these own states, with the operators along the flow.
+
+    The signals of a loop start at N, and its rules are applied until nothing changes.
+    """
+    signals: dict[str, int] = {}
+    for loop, group in itertools.groupby(operators, lambda op: loops.number.get(op.id)):
+        stage, before = list(group), None
+        while before != signals:
+            before = signals if loop is None else dict(signals)
+            for operator in stage:
+                inputs = [signals.get(signal, worst) for signal in operator.inputs]
+                values = outputs_of(operator, inputs, states.get(operator.id, 1), worst)
+                signals.update(zip(operator.outputs(), values, strict=True))
+    return signals
+
+
+def outputs_of(operator: Operator, inputs: Sequence[int], state: int, worst: int) -> Sequence[int]:
+    """The plain rule, with a value for each output."""
+    result = operator.rule(inputs, state, worst)
+    return result if isinstance(result, tuple) else (result,)
+
+
+def _best_values(stages: Iterable[Sequence[Operator]], worst: int) -> dict[str, int]:
+    """For each signal, a value that it cannot better, whatever the own states are."""
+    best: dict[str, int] = {}
+    for stage in stages:
+        readers = defaultdict(list)
+        for operator in stage:
+            best.update(dict.fromkeys(operator.outputs(), worst))
+            for signal in operator.inputs:
+                readers[signal].append(operator)
+        pending = {operator.id: operator for operator in stage}
+        while pending:
+            operator = pending.popitem()[1]
+            found = _best_outputs(operator, [best[signal] for signal in operator.inputs], worst)
+            for signal, value in zip(operator.outputs(), found, strict=True):
+                if value < best[signal]:
+                    best[signal] = value
+                    pending.update((reader.id, reader) for reader in readers[signal])
+    return best
+
+
+def _best_outputs(operator: Operator, inputs: Sequence[int], worst: int) -> list[int]:
+    states = operator.own_states(worst) or (1,)
+    if isinstance(operator, Levelwise):
+        return [min(outputs_of(operator, inputs, state, worst)[0] for state in states[:2])]
+    circuit = Circuit(worst)
+    *signals, own = (
+        Cumulative(
+            circuit,
+            zip(values, [*(circuit.test(at, v) for v in values[:-1]), circuit.true], strict=True),
+        )
+        for at, values in enumerate([*(range(value, worst + 1) for value in inputs), states])
+    )
+    outputs = range(len(operator.outputs()))
+    try:
+        mapped = [operator.mapping(circuit, signals, own, output) for output in outputs]
+    except (TooManyCases, ValueError, NotImplementedError):  # compiling will say so
+        return [1 for _ in outputs]
+    return [levels.count(circuit.false) for levels in mapped]
+
+
+def _why_not_in_a_loop(operator: Operator, best: Mapping[str, int], worst: int) -> str:
+    if isinstance(operator, Levelwise):
+        return ""
+    states = operator.own_states(worst) or (1,)
+    ranges = [range(min(best[signal], 1), worst + 1) for signal in operator.inputs]
+    if math.prod(map(len, ranges)) * len(states) > MAX_CASES:
+        return (
+            f"it has more than {MAX_CASES:,} combinations of inputs, too many to check that a"
+            " better input never gives a worse output; split it into operators with fewer inputs"
+        )
+    for state in states:
+        try:
+            table = {v: outputs_of(operator, v, state, worst) for v in itertools.product(*ranges)}
+        except NotImplementedError as error:
+            return str(error)
+        for inputs, outputs in table.items():
+            for at, value in enumerate(inputs):
+                worse = (*inputs[:at], value + 1, *inputs[at + 1 :])
+                for now, then in zip(outputs, table.get(worse, outputs), strict=True):
+                    if now > then:
+                        return (
+                            f"this {operator.type_name} can give a worse output for a better input"
+                            f" ({now} for the inputs {list(inputs)}, but {then} for {list(worse)})"
+                        )
+    return ""
+
+
+def _notes(
+    operators: Mapping[str, Operator],
+    producers: Mapping[str, str],
+    best: Mapping[str, int],
+    worst: int,
+) -> list[str]:
+    dead = {
+        name: operator
+        for name, operator in operators.items()
+        if all(best[signal] == worst for signal in operator.outputs())
+    }
+    found = [
+        f"nothing starts the loop of {brief([operator.id for operator in stage])}, so its signals"
+        " always fail: a loop never sustains itself, and something outside must feed it"
+        for stage, is_loop in _stages(dead, producers)
+        if is_loop and not all(isinstance(operator, Element) for operator in stage)
+    ]
+    unreached = {
+        signal: None
+        for operator in operators.values()
+        if dead and not isinstance(operator, Element)
+        for signal in operator.inputs
+        if isinstance(dead.get(signal), Node)
+    }
+    if unreached:
+        names = list(unreached)
+        shown = f"s {brief(names)}" if len(names) > 1 else f" {names[0]!r}"
+        found.append(f"no source can reach the target{shown}")
+    return found

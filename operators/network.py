@@ -1,0 +1,83 @@
+"""The nodes and edges of a network. They are gomdd's own types, and have no GO number.
+
+An undirected edge reads both its ends, and both read it. That is a loop, and since a loop never
+sustains itself, a node is supplied just when a working route joins it to a source.
+"""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from operators.base import Levelwise, Operator
+from operators.fallible import DATA_FIELDS, Fallible
+from operators.fields import Quantity
+from operators.logic import Condition, Logic
+
+
+class Element(Fallible, Levelwise):
+    """Passes the best of its inputs unless it has failed. Without failure data it never fails."""
+
+    can_be_premature: ClassVar[bool] = False
+
+    graded: bool = False
+
+    def is_graded(self) -> bool:
+        return self.graded
+
+    def is_perfect(self) -> bool:
+        stated = self.__pydantic_fields_set__.intersection(DATA_FIELDS)
+        return self.premature is None and all(getattr(self, name) is None for name in stated)
+
+    def own_states(self, worst: int) -> tuple[int, ...]:
+        return () if self.is_perfect() else super().own_states(worst)
+
+    def own_probabilities(self, worst: int) -> Sequence[Quantity] | None:
+        return () if self.is_perfect() else super().own_probabilities(worst)
+
+    def input_problems(self) -> list[str]:
+        return []
+
+    def problems(self, worst: int) -> list[str]:
+        if self.is_perfect():
+            return self.input_problems()
+        about_inputs = Operator.problems(self, worst)
+        return self.input_problems() + [p for p in super().problems(worst) if p not in about_inputs]
+
+    def rule(self, inputs: Sequence[int], state: int, worst: int) -> int:
+        supply = min(inputs, default=worst)
+        if self.graded:
+            return max(supply, state)
+        return supply if state == 1 else worst
+
+    def at_level(
+        self, logic: Logic, inputs: Sequence[Condition], sound: Condition, premature: Condition
+    ) -> Condition:
+        return logic.all((logic.any(inputs), sound))
+
+
+class Node(Element):
+    """A junction, whose inputs are the edges that lead to it. A source supplies itself."""
+
+    type_name: ClassVar[str] = "node"
+
+    source: bool = False
+
+    def is_graded(self) -> bool:
+        return self.graded or self.source
+
+    def rule(self, inputs: Sequence[int], state: int, worst: int) -> int:
+        return state if self.source else super().rule(inputs, state, worst)
+
+    def at_level(
+        self, logic: Logic, inputs: Sequence[Condition], sound: Condition, premature: Condition
+    ) -> Condition:
+        return sound if self.source else super().at_level(logic, inputs, sound, premature)
+
+
+class Edge(Element):
+    """A pipe or a line. Its input is the node that it leaves, or both its ends if undirected."""
+
+    type_name: ClassVar[str] = "edge"
+
+    def input_problems(self) -> list[str]:
+        count = len(self.inputs)
+        return [] if count in (1, 2) else [f"an edge takes one input or two, not {count}"]
