@@ -63,7 +63,8 @@ def _repeated(names: Iterable[str]) -> list[str]:
 
 
 def _name_problems(tree: EventTree, flat: FlatChart, broken: Collection[str]) -> Iterator[str]:
-    if len(tree.sequences) + sum(len(fork.paths) for fork in tree.forks) > 2 * MAX_PATHS:
+    steps = sum(len(sequence.works) + len(sequence.fails) for sequence in tree.sequences)
+    if steps + sum(len(fork.paths) for fork in tree.forks) > MAX_PATHS:
         raise LimitError(f"event tree {tree.name!r} has more than {MAX_PATHS:,} paths")
     names = [*(fork.name for fork in tree.forks), *(s.name for s in tree.sequences)]
     yield from (f"{name!r} is defined twice" for name in _repeated(names))
@@ -73,6 +74,8 @@ def _name_problems(tree: EventTree, flat: FlatChart, broken: Collection[str]) ->
         except ModelError as error:
             yield from () if signal in broken else error.problems
     for sequence in tree.sequences:
+        if tree.forks and (sequence.works or sequence.fails):
+            yield f"sequence {sequence.name!r} names signals, which in a tree of forks its paths do"
         for signal in (signal for signal in sequence.works if signal in sequence.fails):
             yield f"in sequence {sequence.name!r}, {signal!r} both works and fails"
     try:

@@ -4,6 +4,9 @@ A tree has one of two forms. In the short form each sequence lists the signals t
 fail. In the long form `forks` spell the tree out, and several paths may share a fork or a sequence.
 """
 
+import graphlib
+import itertools
+from collections import Counter
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -13,6 +16,8 @@ from operators.fields import Name, Number, Quantity, Record, Text, Whole
 
 MAX_PATHS = 100_000
 """In one event tree. A path leads from a fork to the next fork or to a sequence."""
+
+_SKIPPED = "skipped"
 
 
 def _listed(names: object) -> object:
@@ -37,13 +42,20 @@ class EventSequence(Record):
 
 
 class ForkPath(Record):
-    """It is taken when its signals work and fail as listed, and then with `probability`."""
+    """It is taken when its signals work and fail as listed, and then with `probability`.
+
+    The paths of one fork that have a probability exclude one another.
+    """
 
     state: Text = ""
     works: Names = ()
     fails: Names = ()
     probability: Quantity | None = None
     to: Name
+
+    def contradicts(self, other: "ForkPath") -> bool:
+        """Whether one needs a signal to work that the other needs to fail."""
+        return not ({*self.works}.isdisjoint(other.fails) and {*self.fails}.isdisjoint(other.works))
 
 
 class Fork(Record):
@@ -55,9 +67,12 @@ class Fork(Record):
     paths: Annotated[tuple[ForkPath, ...], Field(min_length=1)]
 
     @property
-    def is_by_chance(self) -> bool:
-        """Whether probabilities alone choose the path, so that the paths exclude one another."""
-        return all(p.probability is not None and not p.works and not p.fails for p in self.paths)
+    def is_exclusive(self) -> bool:
+        """Whether it is plain, without solving anything, that at most one path is taken."""
+        by_signals = [path for path in self.paths if path.probability is None]
+        return all(
+            path is other or path.contradicts(other) for path in by_signals for other in self.paths
+        )
 
 
 class EventTree(Record):
@@ -79,6 +94,61 @@ class EventTree(Record):
 
     def paths(self) -> Iterator[ForkPath]:
         return (path for fork in self.forks for path in fork.paths)
+
+    def functional_events(self) -> list[str]:
+        """In an order in which every path asks about them, if there is one."""
+        forks = {fork.name: fork for fork in self.forks}
+        graph = graphlib.TopologicalSorter[tuple[str, bool]]()
+        nodes = {name: (f.event or name, bool(f.event)) for name, f in forks.items()}
+        for name, fork in forks.items():
+            graph.add(nodes[name])
+            for target in (path.to for path in fork.paths if path.to in forks):
+                graph.add(nodes[target], nodes[name])
+        try:
+            order = list(graph.static_order())
+        except graphlib.CycleError:
+            order = list(dict.fromkeys(nodes.values()))
+        return [name for name, is_event in order if is_event]
+
+    def with_forks(self) -> "EventTree":
+        """The same tree in the long form."""
+        return self if self.forks else self.model_copy(update=_spelled_out(self.sequences))
+
+
+def _spelled_out(sequences: tuple[EventSequence, ...]) -> dict[str, object]:
+    """Forks ask about the signals that most sequences name first."""
+    counts = Counter(signal for s in sequences for signal in {*s.works, *s.fails})
+    named = dict.fromkeys(signal for s in sequences for signal in (*s.works, *s.fails))
+    rank = {signal: at for at, signal in enumerate(sorted(named, key=lambda s: -counts[s]))}
+    taken = {sequence.name for sequence in sequences}
+    names = (f"fork {at}" for at in itertools.count(1) if f"fork {at}" not in taken)
+    # For each sequence, the signals that are still to be asked about, the next one last.
+    unasked = {
+        s.name: sorted({*s.works, *s.fails}, key=rank.__getitem__, reverse=True) for s in sequences
+    }
+    forks, pending = [], [(next(names), list(sequences))]
+    for name, group in pending:  # which grows meanwhile
+        asked = (unasked[s.name][-1] for s in group if unasked[s.name])
+        if (signal := min(asked, key=rank.__getitem__, default=None)) is None:
+            forks.append(Fork(name=name, paths=tuple(ForkPath(to=s.name) for s in group)))
+            continue
+        parts: dict[str, list[EventSequence]] = {"works": [], "fails": [], _SKIPPED: []}
+        for sequence in group:
+            if unasked[sequence.name][-1:] == [signal]:
+                unasked[sequence.name].pop()
+                parts["works" if signal in sequence.works else "fails"].append(sequence)
+            else:
+                parts[_SKIPPED].append(sequence)
+        paths = []
+        for state, part in filter(lambda item: item[1], parts.items()):
+            target = part[0].name
+            if len(part) > 1 or unasked[target]:
+                pending.append((target := next(names), part))
+            condition = {} if state == _SKIPPED else {state: signal}
+            paths.append(ForkPath.model_validate({"state": state, "to": target, **condition}))
+        forks.append(Fork(name=name, event=signal, paths=tuple(paths)))
+    ends = tuple(s.model_copy(update={"works": (), "fails": ()}) for s in sequences)
+    return {"forks": tuple(forks), "sequences": ends}
 
 
 class Phase(Record):

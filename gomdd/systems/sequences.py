@@ -1,0 +1,158 @@
+"""Queries about all of a chart's event trees, or all the phases of its alignments."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gomdd.analysis.alignments import AlignmentRow, Alignments, in_phase, shares_of
+from gomdd.analysis.numbering import Numbering, one_or_many
+from gomdd.analysis.probability import over_times, plain
+from gomdd.analysis.sequences import Sequences, require_no_overlap, tree_chances
+from gomdd.chart import Chart, FlatChart, flat_chart_of
+from gomdd.chart.event_trees import Alignment
+from gomdd.chart.plain_data import collector_paused
+from gomdd.chart.variation import varied
+from gomdd.compiler import LoweredChart, SolvedSignals
+from gomdd.compiler.levels import checked_method
+from gomdd.errors import ModelError, brief, naming, nearest
+from gomdd.mdd import Floats, Limits, Method, Watch
+from gomdd.quantities.times import checked_times
+from gomdd.quantities.units import time_unit_of
+from gomdd.systems.model import Level, by_id
+
+_ADVICE = 'compile one sequence at a time, as "initiating event/sequence"'
+
+
+def sequences(
+    chart: Chart,
+    time: ArrayLike | None = None,
+    *,
+    alignment: str | None = None,
+    states: Mapping[str, int] | None = None,
+    probabilities: Mapping[str, object] | None = None,
+    parameters: Mapping[str, object] | None = None,
+    method: Method = "auto",
+    memory_limit: float | str | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> Sequences:
+    """The exact probability and frequency of each sequence and end state, from one compilation.
+
+    `time` is one mission time or an array of them. If the chart has alignments, the figures are
+    means over the phases of `alignment`, by default the first. `states`, `probabilities` and
+    `parameters` are changes as in `System.what_if`, and the other options are those of `compile`.
+
+    >>> import gomdd
+    >>> chart = gomdd.Chart()
+    >>> pump = chart.generator("pump", failure=0.25)
+    >>> ends = [{"name": "ok", "works": [pump]}, {"name": "lost", "fails": [pump]}]
+    >>> chart.event_tree("leak", ends, frequency=0.5)
+    >>> row = gomdd.sequences(chart)["leak", "lost"]
+    >>> row.probability, row.frequency
+    (0.25, 0.125)
+    """
+    flat, method = flat_chart_of(chart), checked_method(method)
+    task = Limits.of(memory_limit, time_limit, progress).watch("solving the sequences", _ADVICE)
+    with naming(chart._source), collector_paused(), task as watch:
+        if not flat.event_trees:
+            raise ModelError("the chart has no event tree")
+        require_no_overlap(flat, flat.event_trees, watch)
+        if states or probabilities or parameters:
+            changes = {"states": states, "probabilities": probabilities, "parameters": parameters}
+            flat = varied(flat, *(by_id(given, name) for name, given in changes.items()))
+        times = _times(flat, time)
+        if (chosen := _chosen_alignment(flat, alignment)) is None:
+            return Sequences(flat, [(1.0, tree_chances(flat, times, method, watch))], times)
+        by_phase = {
+            phase.name: tree_chances(
+                in_phase(flat, phase), _scaled(times, phase.fraction), method, watch
+            )
+            for phase in chosen.phases
+        }
+    note = f"The figures are means over the phases of {chosen.name!r}, weighted by time."
+    if others := [other.name for other in flat.alignments if other is not chosen]:
+        note += f" The chart also has {brief(others)}; choose with alignment= (--alignment)."
+    phases = {name: Sequences(flat, [(1.0, trees)], times) for name, trees in by_phase.items()}
+    weighted = list(zip(shares_of(chosen), by_phase.values(), strict=True))
+    return Sequences(flat, weighted, times, phases, [note])
+
+
+def alignments(
+    chart: Chart,
+    outputs: Iterable[str | int] | str | int | None = None,
+    time: ArrayLike | None = None,
+    *,
+    level: Level = None,
+    method: Method = "auto",
+    memory_limit: float | str | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> Alignments:
+    """The failure of each output in each phase of each alignment, and its mean over the mission.
+
+    A phase lasts its fraction of the mission `time`. The other options are those of `compile`.
+
+    >>> import gomdd
+    >>> chart = gomdd.Chart()
+    >>> _ = chart.or_gate("flow", *(chart.generator(pump, failure=0.5) for pump in "AB"))
+    >>> service = {"name": "service", "fraction": 0.5, "states": {"A": 2}}
+    >>> chart.alignment("year", [{"name": "normal", "fraction": 0.5}, service])
+    >>> gomdd.alignments(chart)["year", "flow"]
+    AlignmentRow(mean=0.375, phases={'normal': 0.25, 'service': 0.5})
+    """
+    flat, method = flat_chart_of(chart), checked_method(method)
+    task = Limits.of(memory_limit, time_limit, progress).watch("solving the phases")
+    with naming(chart._source), collector_paused(), task as watch:
+        if not flat.alignments:
+            raise ModelError("the chart has no alignment")
+        names = [str(name) for name in one_or_many(flat.outputs if outputs is None else outputs)]
+        if not (signals := [flat.signal(name) for name in names]):
+            raise ModelError("there is no output; gomdd.sequences gives the phases of event trees")
+        inner = Numbering(flat.worst, names=flat.header.value_names).level(level)
+        times, rows = _times(flat, time), {}
+        for alignment in flat.alignments:
+            failures = {
+                p.name: _failures(
+                    in_phase(flat, p), signals, inner, _scaled(times, p.fraction), method, watch
+                )
+                for p in alignment.phases
+            }
+            means = np.tensordot(shares_of(alignment), list(failures.values()), axes=1)
+            for at, name in enumerate(names):
+                by_phase = {phase: plain(failure[at]) for phase, failure in failures.items()}
+                rows[alignment.name, name] = AlignmentRow(plain(means[at]), by_phase)
+    return Alignments(rows, flat.alignments, times)
+
+
+def _failures(
+    flat: FlatChart,
+    signals: list[str],
+    level: int,
+    times: Floats | None,
+    method: Method,
+    watch: Watch,
+) -> Floats:
+    lowered = LoweredChart(flat, signals[0], signals[1:])
+    solved = SolvedSignals(lowered, signals, method, None, watch)
+    return over_times(
+        lowered.weights(), times, lambda table: solved.chances(table, watch)[:, level, 1], watch
+    )
+
+
+def _times(flat: FlatChart, time: ArrayLike | None) -> Floats | None:
+    time = flat.header.mission_time if time is None else time
+    return (
+        None if time is None else checked_times(time, "time", time_unit_of(flat.header.time_unit))
+    )
+
+
+def _scaled(times: Floats | None, fraction: float) -> Floats | None:
+    return None if times is None else np.asarray(times * fraction)
+
+
+def _chosen_alignment(flat: FlatChart, name: str | None) -> Alignment | None:
+    known = {alignment.name: alignment for alignment in flat.alignments}
+    if name is not None and name not in known:
+        raise ModelError(f"unknown alignment {brief(name)}{nearest(name, known)}")
+    return next(iter(known.values()), None) if name is None else known[name]
