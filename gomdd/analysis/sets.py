@@ -163,8 +163,8 @@ class MinimalSets(Tabular):
         phrases = self._sets.levels.lowered.phrases(found)
         if longest is not None and len(phrases) > longest:
             phrases = [*phrases[:longest], f"{len(phrases) - longest:,} more"]
-        nothing = {"cut": "it always fails", "path": "it always works"}
-        return " and ".join(phrases) or nothing.get(self.kind, "it is always premature")
+        nothing = "it always works" if self.kind == "path" else "every operator is nominal"
+        return " and ".join(phrases) or nothing
 
     def _table_of(self, listed: list[StateSet], text: Callable[[StateSet], str]) -> Table:
         return sets_table(self, listed, 12)

@@ -12,6 +12,7 @@ from gomdd.chart import Chart
 from gomdd.cli.options import Changes, Solving, Source, option, switch
 from gomdd.errors import GomddError, ModelError, note
 from gomdd.formats import ending, files, load, sheets
+from gomdd.systems.origin import files_of
 from gomdd.version import __version__
 from gomdd.views import summary
 from gomdd.views.drawing import PICTURES
@@ -44,7 +45,7 @@ def envelope(source: Source) -> dict[str, Any]:
         "name": model.name,
         "kind": "chart" if isinstance(model, Chart) else "structure_function",
         "states": model.states,
-        "files": model._files,
+        "files": files_of(model),
         "time": getattr(model, "mission_time", None),
         "time_unit": getattr(model, "time_unit", None),
         "notes": source.notes,
@@ -63,7 +64,58 @@ def _holds_a_model(path: Path) -> bool:
         return False
 
 
-class Answers:
+class Delivery:
+    """Takes a command's tables as they come, and at the end its JSON, to where they should go."""
+
+    def __init__(
+        self, source: Source, changes: Changes, destination: Destination, plot: Path | None = None
+    ) -> None:
+        self._source, self._changes, self._plot = source, changes, plot
+        self._destination, self.wants_json = destination, destination.kind == ".json"
+        self._tables: list[Table] = []
+        source.protect(destination.out)
+        if destination.out and _holds_a_model(destination.out):
+            raise ModelError("it holds a model; name another file", source=str(destination.out))
+        if plot is not None:
+            ending(plot, PICTURES)
+        self._head = head = envelope(source) | {"what_if": changes.given}
+        # Headings are held back, in case an error comes first.
+        self._waiting = [name] if (name := source.model.name) else []
+        if head["time"] is not None:
+            self._waiting.append(f"Mission time {head['time']:.12g} {head['time_unit']}")
+        for kind, entries in changes.given.items():
+            listed = ", ".join(f"{name} = {value}" for name, value in entries.items())
+            self._waiting.append(f"With changed {kind}: {listed}")
+
+    def show(self, table: Table, is_aside: bool = False) -> None:
+        """An aside is left out of CSV, which stays one plain table."""
+        if self._destination.kind == "text":
+            print(*map(printable, self._waiting), "", table, sep="\n", flush=True)
+            self._waiting = []
+        elif not (is_aside and self._destination.kind == ".csv"):
+            self._tables.append(table)
+
+    def plot(self, result: Plottable) -> None:
+        if self._plot:
+            plot(result, self._plot)
+
+    def deliver(self, data: dict[str, Any]) -> None:
+        """`data` is what the JSON holds beside the envelope."""
+        out, kind = self._destination.out, self._destination.kind
+        if kind == ".json" and out:
+            files.write_bytes(out, json_text(self._head | data).encode())
+        elif kind == ".json":
+            sys.stdout.write(json_text(self._head | data))
+        elif out:
+            export(_merged(self._tables), out)
+        elif kind == ".csv":
+            sys.stdout.write(sheets.csv_text(csv_rows(_merged(self._tables))))
+        if out or kind == "text":
+            for written in filter(None, (out, self._plot)):
+                announce(written)
+
+
+class Answers(Delivery):
     """Iterating gives each compiled output with its entry in the JSON, and then delivers all."""
 
     def __init__(
@@ -74,74 +126,35 @@ class Answers:
         destination: Destination,
         plot: Path | None = None,
     ) -> None:
-        self._source, self._solving, self._changes = source, solving, changes
-        self._destination, self.wants_json = destination, destination.kind == ".json"
+        super().__init__(source, changes, destination, plot)
+        self._solving = solving
         self.is_of_a_moment = True
-        self._tables: list[Table] = []
-        self._waiting: list[str] = []  # headings, held back in case an error comes first
         self._output: str | None = None
-        self._plot = plot
-        source.protect(destination.out)
-        if destination.out and _holds_a_model(destination.out):
-            raise ModelError("it holds a model; name another file", source=str(destination.out))
         self._has_several = solving.output is None and len(getattr(source.model, "outputs", ())) > 1
-        if plot is not None:
-            ending(plot, PICTURES)
-            if self._has_several:
-                raise ModelError("a plot shows one output; choose it with --output")
+        if plot is not None and self._has_several:
+            raise ModelError("a plot shows one output; choose it with --output")
 
     def __iter__(self) -> Iterator[tuple[Any, dict[str, Any]]]:
-        head = envelope(self._source) | {"what_if": self._changes.given}
-        self._waiting = [name] if (name := self._source.model.name) else []
-        if head["time"] is not None:
-            self._waiting.append(f"Mission time {head['time']:.12g} {head['time_unit']}")
-        for kind, entries in self._changes.given.items():
-            listed = ", ".join(f"{name} = {value}" for name, value in entries.items())
-            self._waiting.append(f"With changed {kind}: {listed}")
         outputs: list[dict[str, Any]] = []
         for compiled in self._solving.compiled(self._source):
             model = self._changes.applied(compiled)
             is_first_of_all = not outputs and not self._solving.output
             remarks = summary.idle_note(self._source.model) if is_first_of_all else []
             for remark in remarks + summary.instant_note(model) * self.is_of_a_moment:
-                if remark not in self._source.notes:
-                    note(remark)
+                note(remark)
             self._output = getattr(model, "output", None)
             if self._output is not None:
                 self._waiting += [""] * bool(outputs) + [summary.heading(model)]
             outputs.append({"output": self._output})
             yield model, outputs[-1]
-        self._deliver(head | {"outputs": outputs})
+        self.deliver({"outputs": outputs})
 
     def show(self, table: Table, is_aside: bool = False) -> None:
-        """An aside is left out of CSV, which stays one plain table."""
-        if self._destination.kind == "text":
-            print(*map(printable, self._waiting), "", table, sep="\n", flush=True)
-            self._waiting = []
-        elif not (is_aside and self._destination.kind == ".csv"):
-            if self._has_several:
-                rows = [(self._output, *row) for row in table.rows]
-                notes = [f"Output {self._output}: {note}" for note in table.notes]
-                table = Table(table.title, ("output", *table.columns), rows, notes)
-            self._tables.append(table)
-
-    def plot(self, result: Plottable) -> None:
-        if self._plot:
-            plot(result, self._plot)
-
-    def _deliver(self, data: dict[str, Any]) -> None:
-        out, kind = self._destination.out, self._destination.kind
-        if kind == ".json" and out:
-            files.write_bytes(out, json_text(data).encode())
-        elif kind == ".json":
-            sys.stdout.write(json_text(data))
-        elif out:
-            export(_merged(self._tables), out)
-        elif kind == ".csv":
-            sys.stdout.write(sheets.csv_text(csv_rows(_merged(self._tables))))
-        if out or kind == "text":
-            for written in filter(None, (out, self._plot)):
-                announce(written)
+        if self._has_several and self._destination.kind != "text":
+            rows = [(self._output, *row) for row in table.rows]
+            notes = [f"Output {self._output}: {note}" for note in table.notes]
+            table = Table(table.title, ("output", *table.columns), rows, notes)
+        super().show(table, is_aside)
 
 
 def _merged(tables: list[Table]) -> list[Table]:

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gomdd.analysis.tables import printable
-from gomdd.chart import Chart
+from gomdd.chart import Chart, flat_chart_of
 from gomdd.cli.answers import announce, envelope
 from gomdd.cli.app import command
 from gomdd.cli.options import (
@@ -53,7 +53,7 @@ def check(source: Source, json: Annotated[bool, switch("--json", "Print JSON.")]
     """List what is wrong with a model, without solving it."""
     model = source.model
     if isinstance(model, Chart):
-        flat = model._flat()
+        flat = flat_chart_of(model)
         for remark in idle_note(model):
             note(remark)
         count, noun, outputs = len(flat.operators), "operators", flat.outputs
@@ -110,8 +110,10 @@ def draw(
         if output is None and len(getattr(subject, "outputs", ())) > 1:
             raise ModelError("a diagram shows one output; choose it with --output")
         subject, output = next(solving.compiled(source)).mdd(level), None
-    elif solving != Solving(output):
-        raise ModelError("the order and the limits apply to a diagram; add --mdd or --level")
+    elif solving != Solving(output=output):
+        raise ModelError(
+            "the method, the order and the limits apply to a diagram; add --mdd or --level"
+        )
     if out is None:
         sys.stdout.flush()
         sys.stdout.buffer.write(files.encode(drawing.to_dot(subject, output=output, depth=depth)))

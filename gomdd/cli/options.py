@@ -9,10 +9,12 @@ from typing import Annotated, Any, TypeAlias
 
 from typer import Argument, Option
 
-from gomdd.chart import Chart
-from gomdd.compiler.levels import Order
+from gomdd.chart import Chart, FlatChart
+from gomdd.chart.variation import varied
+from gomdd.compiler.levels import Order, checked_method
 from gomdd.errors import ModelError, brief
 from gomdd.formats import Loadable, load
+from gomdd.mdd import Limits, Method
 from gomdd.systems.compiling import compile_each
 from gomdd.systems.system import System
 
@@ -104,12 +106,11 @@ class Source:
 
 
 @dataclass
-class Solving:
-    """What to compile, and within what limits."""
+class Limiting:
+    """How to solve, and within what limits."""
 
-    output: Output = None
-    order: Annotated[
-        str, option("--order", "ORDER", "The variable order: auto, flow, or ids with commas.")
+    method: Annotated[
+        str, option("--method", "METHOD", "The exact solver: auto, diagrams or elimination.")
     ] = "auto"
     memory_limit: Annotated[
         str | None, option("--memory-limit", "SIZE", "Such as 500MB. Default: 4GB.")
@@ -117,6 +118,24 @@ class Solving:
     time_limit: Annotated[
         float | None, option("--time-limit", "SECONDS", "For each step. Default: none.")
     ] = None
+
+    @property
+    def solver(self) -> Method:
+        return checked_method(self.method)
+
+    @property
+    def limits(self) -> Limits:
+        return Limits.of(self.memory_limit, self.time_limit)
+
+
+@dataclass
+class Solving(Limiting):
+    """Also what to compile, and in what order."""
+
+    output: Output = None
+    order: Annotated[
+        str, option("--order", "ORDER", "The variable order: auto, flow, or ids with commas.")
+    ] = "auto"
 
     def __post_init__(self) -> None:
         if self.output and re.search(r"\.(csv|xlsx|html|svg|png|pdf|dot|json)$", self.output):
@@ -128,7 +147,7 @@ class Solving:
         return self.order if self.order in ("auto", "flow") else names
 
     def compiled(self, source: Source) -> Iterator[Any]:
-        limits = (self.memory_limit, self.time_limit)
+        limits = (self.memory_limit, self.time_limit, self.solver)
         return compile_each(source.model, self.output, None, self.variable_order, *limits)
 
 
@@ -160,12 +179,17 @@ class Changes:
         }
         return {kind: entries for kind, entries in changes.items() if entries}
 
+    def applied_to_chart(self, flat: FlatChart) -> FlatChart:
+        changes = (self.given.get(kind, {}) for kind in ("states", "probabilities", "parameters"))
+        return varied(flat, *changes) if self.given else flat
+
     def applied(self, model: Any) -> Any:
         if "parameters" in self.given and not isinstance(model, System):
             raise ModelError("a structure function has no parameters")
         return model.what_if(**self.given) if self.given else model
 
 
-def require_chart(source: Source) -> None:
+def require_chart(source: Source) -> Chart:
     if not isinstance(source.model, Chart):
         raise ModelError("this needs a chart; a structure function has no time and no parameters")
+    return source.model

@@ -21,6 +21,7 @@ from gomdd.cli.options import (
     switch,
 )
 from gomdd.errors import ModelError
+from gomdd.systems.model import numbering_of
 from gomdd.systems.system import System
 from gomdd.views import json_forms, summary
 
@@ -42,7 +43,7 @@ def analyze(
         entries: dict[int, dict[str, Any]] = {
             number: {
                 "level": number,
-                "name": model._numbering.names.get(number),
+                "name": numbering_of(model).names.get(number),
                 "availability": model.availability(number),
                 "failure": model.failure(number),
             }
@@ -170,7 +171,7 @@ def importance(
             listed = [row[0] for row in table.rows]
             table = _joined(table, model.fussell_vesely(level, components=listed), by_state)
         rows = [dict(zip(("id", *table.columns[1:]), row, strict=True)) for row in table.rows]
-        data |= {"level": model._numbering.number(level), "failure": model.failure(level)}
+        data |= {"level": numbering_of(model).number(level), "failure": model.failure(level)}
         data |= {"count": len(result), "importance": rows}
         answers.show(table)
         if isinstance(model, System) and not by_state and (groups := model.group_importance(level)):
@@ -206,7 +207,7 @@ def diagnose(
         if signal and not isinstance(model, System):
             raise ModelError("a structure function has no signals; use --value and --state")
         diagnosis = model.diagnose(**evidence)
-        failed = {"value": [model._numbering.flip(model.states)]}
+        failed = {"value": [numbering_of(model).flip(model.states)]}
         data |= {"evidence": evidence or failed, **json_forms.diagnosis_form(diagnosis)}
         table = diagnosis.table().head(top)
         title = "Diagnosis" if evidence else "Diagnosis, given that the output has failed"

@@ -20,6 +20,7 @@ from gomdd.cli.options import (
     option,
     require_chart,
 )
+from gomdd.systems.model import numbering_of
 from gomdd.views import json_forms, summary
 
 
@@ -41,7 +42,7 @@ def curve(
     for system, data in answers:
         result = system.curve(level, figure(start), points=points)
         answers.show(result.table())
-        data |= {"level": system._numbering.number(level), **json_forms.fields_of(result)}
+        data |= {"level": numbering_of(system).number(level), **json_forms.fields_of(result)}
         data |= summary.lifetime_measures(system, level)
         answers.show(summary.time_table(data), is_aside=True)
         answers.plot(result)
@@ -63,7 +64,7 @@ def uncertainty(
     answers = Answers(source, solving, changes, destination, plot)
     for system, data in answers:
         study = system.uncertainty(level, samples=samples, seed=seed)
-        data |= {"level": system._numbering.number(level), **json_forms.uncertainty_form(study)}
+        data |= {"level": numbering_of(system).number(level), **json_forms.uncertainty_form(study)}
         answers.show(study.table())
         answers.plot(study)
 
@@ -84,6 +85,6 @@ def sweep(
     answers = Answers(source, solving, changes, destination, plot)
     for system, data in answers:
         result = system.sweep(name, figures(values), level)
-        data |= {"level": system._numbering.number(level), **json_forms.fields_of(result)}
+        data |= {"level": numbering_of(system).number(level), **json_forms.fields_of(result)}
         answers.show(result.table())
         answers.plot(result)

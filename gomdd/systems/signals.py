@@ -13,12 +13,13 @@ from gomdd.analysis.probability import (
     value_chances,
 )
 from gomdd.analysis.signals import Signals
-from gomdd.chart import Chart, flat_chart_of
+from gomdd.chart import Chart, FlatChart, flat_chart_of
 from gomdd.chart.plain_data import collector_paused
 from gomdd.compiler import LoweredChart, SolvedSignals
 from gomdd.compiler.levels import ADVICE, checked_method
 from gomdd.errors import ModelError, naming
 from gomdd.mdd import Floats, Limits, Method
+from gomdd.systems.origin import source_of
 
 
 def signals(
@@ -41,10 +42,15 @@ def signals(
     >>> {name: found[2] for name, found in gomdd.signals(chart).items()}
     {'tank': 0.5, 'pump': 0.75}
     """
-    flat, method = flat_chart_of(chart), checked_method(method)
-    limits = Limits.of(memory_limit, time_limit, progress)
-    task = limits.watch("solving the signals", "name fewer signals")
-    with naming(chart._source), collector_paused(), task as watch:
+    flat, limits = flat_chart_of(chart), Limits.of(memory_limit, time_limit, progress)
+    with naming(source_of(chart)):
+        return flat_signals(flat, names, time, checked_method(method), limits)
+
+
+def flat_signals(
+    flat: FlatChart, names: object, time: ArrayLike | None, method: Method, limits: Limits
+) -> Signals:
+    with collector_paused(), limits.watch("solving the signals", "name fewer signals") as watch:
         if names is None:
             behind = {signal: signal for signal in flat.producers}
             behind |= {name: flat.signal(name) for name in flat.named_ports}

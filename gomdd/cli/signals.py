@@ -1,0 +1,31 @@
+"""The command that tabulates every signal."""
+
+from typing import Annotated
+
+from gomdd.chart import flat_chart_of
+from gomdd.cli.answers import Delivery, Destination
+from gomdd.cli.app import command
+from gomdd.cli.options import Changes, Limiting, Source, option, require_chart
+from gomdd.systems.signals import flat_signals
+
+
+@command("plant.toml", "plant.xlsx --signal pump --signal valve --time 720 --csv")
+def signals(
+    source: Source,
+    limiting: Limiting,
+    changes: Changes,
+    destination: Destination,
+    signal: Annotated[
+        list[str] | None, option("--signal", "NAME", "A signal to list. Default: all.")
+    ] = None,
+) -> None:
+    """The probabilities of every signal's values."""
+    flat = changes.applied_to_chart(flat_chart_of(require_chart(source)))
+    delivery = Delivery(source, changes, destination)
+    found = flat_signals(flat, signal or None, None, limiting.solver, limiting.limits)
+    delivery.show(found.table())
+    entries = [
+        {"signal": name, "label": flat.label(flat.producers[flat.signal(name)]), "probabilities": p}
+        for name, p in (found.items() if delivery.wants_json else ())
+    ]
+    delivery.deliver({"signals": entries})
