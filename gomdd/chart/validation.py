@@ -3,7 +3,8 @@
 import dataclasses
 import heapq
 import itertools
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from gomdd.chart.common_cause import (
 )
 from gomdd.chart.event_tree_checks import event_tree_problems
 from gomdd.chart.flat import FlatChart, graph_of
-from gomdd.chart.records import Header, Instance
+from gomdd.chart.records import CommonCause, Header, Instance
 from gomdd.chart.subchart import Expansion, expand
 from gomdd.errors import ModelError, nearest
 from gomdd.quantities.context import Context
@@ -41,7 +42,8 @@ def flatten(
     problems = list(earlier_problems)
     expansion, flat, in_flow_order = connect(header, body, definitions, problems, broken)
     flow = flat.flow if in_flow_order else _flow(flat.operators, flat.producers, problems)
-    events = _events(expansion, header.states, problems, broken)
+    check = partial(group_problems, operators=flat.operators, worst=header.states)
+    events = events_of_groups(expansion, check, problems, broken)
     flat = dataclasses.replace(flat, flow=flow, events=events)
     if not expansion.problems:
         problems += figure_problems(flat, notes=True) or event_tree_problems(flat, broken)
@@ -195,14 +197,17 @@ def _unread_signals(
     return tuple(signal for signal in given if signal not in read)
 
 
-def _events(
-    expansion: Expansion, worst: int, problems: list[str], broken: Collection[str]
+def events_of_groups(
+    expansion: Expansion,
+    check: Callable[[CommonCause], list[str]],
+    problems: list[str],
+    broken: Collection[str],
 ) -> dict[str, Event]:
     events: dict[str, Event] = {}
     for group, scope in expansion.common_causes:
         if any(member in broken for member in group.members):
             continue
-        found = group_problems(group, expansion.operators, worst)
+        found = check(group)
         found += [f"{name!r} is in another group too" for name in group.members if name in events]
         for event in [] if found else events_of(group, scope):
             if len(event.members) > 1 and (

@@ -2,8 +2,8 @@
 
 import dataclasses
 import numbers
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from gomdd.quantities.context import Parameter
 from operators import Fallible, Operator
 from operators.fallible import DATA_FIELDS
 from operators.multiple import MultiGenerator
+
+Flat = TypeVar("Flat", bound=FlatChart)
 
 
 def state_index(owner: str, states: "Iterable[int]", state: object) -> int:
@@ -32,6 +34,22 @@ def varied(
     probabilities: Mapping[str, Any],
     parameters: Mapping[str, Any],
 ) -> FlatChart:
+    return varied_by(flat, states, probabilities, parameters, _restated, _problems)
+
+
+def _problems(flat: FlatChart) -> list[str]:
+    return figure_problems(flat) or event_tree_problems(flat)
+
+
+def varied_by(
+    flat: Flat,
+    states: Mapping[str, int],
+    probabilities: Mapping[str, Any],
+    parameters: Mapping[str, Any],
+    restated: Callable[[Any, Any, int], Operator],
+    problems_of: Callable[[Flat], list[str]],
+) -> Flat:
+    """For any kind of chart, given how its operators take new figures and how it checks them."""
     operators, known = dict(flat.operators), dict(flat.parameters)
     for name, quantity in validated(Parameters, {"parameters": parameters}).parameters.items():
         if name not in known:
@@ -42,7 +60,7 @@ def varied(
             raise ModelError(f"{name!r} has no probabilities of its own to change")
         if name in states:
             raise ModelError(f"operator {name!r} is both forced and given probabilities")
-        operators[name] = _restated(operators[name], figures, flat.worst)
+        operators[name] = restated(operators[name], figures, flat.worst)
         if name in flat.events and operators[name].own_states(flat.worst) != (
             flat.operators[name].own_states(flat.worst)
         ):
@@ -52,9 +70,7 @@ def varied(
     free = dataclasses.replace(
         flat, operators=operators, parameters=flat.parameters.changed(known), forced={}
     )
-    if (parameters or probabilities) and (
-        problems := figure_problems(free) or event_tree_problems(free)
-    ):
+    if (parameters or probabilities) and (problems := problems_of(free)):
         raise ModelError(*problems)
     forced = {name: state for name, state in flat.forced.items() if name not in probabilities}
     for name, state in states.items():
