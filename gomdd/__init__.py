@@ -22,6 +22,7 @@ from gomdd.analysis.tables import Table
 from gomdd.analysis.uncertainty import Sweep, Uncertainty
 from gomdd.analysis.vectors import MinimalVectors
 from gomdd.chart import Chart, SubChart
+from gomdd.chart.network import network
 from gomdd.errors import FileNote, GomddError, LimitError, ModelError
 from gomdd.formats import example, load, save
 from gomdd.formats.schema import json_schema
@@ -83,6 +84,7 @@ __all__ = [
     "joint",
     "json_schema",
     "load",
+    "network",
     "plot",
     "probability_formulas",
     "report",

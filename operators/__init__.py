@@ -3,7 +3,7 @@
 This package imports nothing from `gomdd`. Users reach it through `gomdd`.
 """
 
-from operators import basic, contacts, multiple, values
+from operators import basic, contacts, multiple, network, values
 from operators.base import TYPES, Levelwise, Operator, TooManyCases, find_type
 from operators.fallible import Fallible
 from operators.logic import Condition, Cumulative, Logic
@@ -21,5 +21,6 @@ __all__ = [
     "contacts",
     "find_type",
     "multiple",
+    "network",
     "values",
 ]

@@ -178,11 +178,21 @@ class Chart(BaseChart, ChartBuilder):
         mission_time: Time | None = None,
         time_unit: str | None = None,
         value_names: Sequence[str] | Mapping[int, str] = (),
+        loops: bool = False,
     ) -> None:
         if not isinstance(name, str):
             raise ModelError(f"a chart's name must be text, not {brief(name)}; N is states=")
         settings = {"outputs": outputs, "mission_time": mission_time, "value_names": value_names}
-        super().__init__(name=name, states=states, time_unit=time_unit, **settings)
+        super().__init__(name=name, states=states, loops=loops, time_unit=time_unit, **settings)
+
+    @property
+    def loops(self) -> bool:
+        """Whether signals may form loops. Something outside a loop must feed it."""
+        return self._header.loops
+
+    @loops.setter
+    def loops(self, allowed: bool) -> None:
+        self._set(loops=allowed)
 
     @property
     def event_trees(self) -> Mapping[str, EventTree]:

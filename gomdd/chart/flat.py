@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from gomdd.chart.common_cause import Event, Group, total_failure
 from gomdd.chart.event_trees import Alignment, EventTree
+from gomdd.chart.loops import Loops, with_loops_upstream
 from gomdd.chart.records import CommonCause, Header
 from gomdd.errors import ModelError, nearest
 from gomdd.quantities.parameters import ParameterTable
@@ -33,6 +34,7 @@ class FlatChart:
     forced: Mapping[str, int] = field(default_factory=dict)
     event_trees: Sequence[EventTree] = ()
     alignments: Sequence[Alignment] = ()
+    loops: Loops = field(default_factory=Loops)  # in `flow`, each one's members are together
 
     @property
     def worst(self) -> int:
@@ -72,6 +74,8 @@ class FlatChart:
     def upstream(self, signals: Iterable[str]) -> list[Operator]:
         """The operators that these signals depend on, along the flow."""
         wanted, found = set(signals), []
+        if self.loops.members:
+            return with_loops_upstream(self.operators, self.producers, self.flow, wanted)
         for name in reversed(self.flow):
             operator = self.operators[name]
             if name in wanted or not wanted.isdisjoint(operator.outputs()):

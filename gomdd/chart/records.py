@@ -61,6 +61,7 @@ class Header(Record):
     value_names: Annotated[dict[Whole, Name], BeforeValidator(_numbered)] = Field(
         default_factory=dict
     )
+    loops: bool = False
     notation: Literal["go", "fault_tree"] = "go"  # whose symbols draw it
 
     @classmethod

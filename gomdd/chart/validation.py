@@ -16,9 +16,10 @@ from gomdd.chart.common_cause import (
 )
 from gomdd.chart.event_tree_checks import event_tree_problems
 from gomdd.chart.flat import FlatChart, graph_of
+from gomdd.chart.loops import find_loops, last_signals
 from gomdd.chart.records import CommonCause, Header, Instance
 from gomdd.chart.subchart import Expansion, expand
-from gomdd.errors import ModelError, nearest
+from gomdd.errors import ModelError, nearest, note
 from gomdd.quantities.context import Context
 from gomdd.quantities.parameters import ParameterTable
 from gomdd.quantities.sources import Source
@@ -41,15 +42,25 @@ def flatten(
     """`broken` names the signals of operators that could not be read, which is said already."""
     problems = list(earlier_problems)
     expansion, flat, in_flow_order = connect(header, body, definitions, problems, broken)
-    flow = flat.flow if in_flow_order else _flow(flat.operators, flat.producers, problems)
+    if header.loops:
+        flat = _with_loops(flat, problems)
+    elif not in_flow_order:
+        flat = dataclasses.replace(flat, flow=_flow(flat.operators, flat.producers, problems))
     check = partial(group_problems, operators=flat.operators, worst=header.states)
-    events = events_of_groups(expansion, check, problems, broken)
-    flat = dataclasses.replace(flat, flow=flow, events=events)
+    flat = dataclasses.replace(flat, events=events_of_groups(expansion, check, problems, broken))
     if not expansion.problems:
         problems += figure_problems(flat, notes=True) or event_tree_problems(flat, broken)
     if problems:
         raise ModelError(*dict.fromkeys(problems))
+    for remark in flat.loops.notes:
+        note(remark)
     return flat
+
+
+def _with_loops(flat: FlatChart, problems: list[str]) -> FlatChart:
+    flow, loops = find_loops(flat.operators, flat.producers, flat.worst, problems)
+    outputs = flat.header.outputs or (*flat.outputs, *last_signals(flat.operators, loops))
+    return dataclasses.replace(flat, flow=flow, loops=loops, outputs=tuple(dict.fromkeys(outputs)))
 
 
 def connect(
@@ -179,7 +190,10 @@ def _loops(operators: Mapping[str, Operator], producers: Mapping[str, str]) -> l
             name = next(reader for reader in graph.successors(name) if reader in knot)
         loop = list(itertools.dropwhile(name.__ne__, path))
         shown = loop if len(loop) <= _LONGEST_LOOP_SHOWN else [*loop[:_LONGEST_LOOP_SHOWN], "..."]
-        found.append(f"the signals form a loop: {' -> '.join([*shown, name])}")
+        found.append(
+            f"the signals form a loop: {' -> '.join([*shown, name])};"
+            " if that is meant, set loops = true in the file, or Chart(loops=True)"
+        )
     return found
 
 

@@ -2,19 +2,20 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
 
 from gomdd.chart import FlatChart
+from gomdd.compiler import loops
 from gomdd.compiler.lowered import LevelCircuit, ModelCircuit, Variables
 from gomdd.compiler.state_sets import ChartWords, StateSet
 from gomdd.errors import LimitError, ModelError
 from gomdd.mdd import Circuit, Watch
 from gomdd.quantities.weights import Weights
-from operators import Cumulative, Levelwise, Operator, TooManyCases
+from operators import Cumulative, Levelwise, Logic, Operator, TooManyCases
 from operators.base import MAX_CASES
 
 
@@ -23,7 +24,8 @@ class LoweredChart:
 
     def __init__(self, flat: FlatChart, output: str, also: Sequence[str] = ()) -> None:
         self.flat, self.output, self.worst = flat, output, flat.worst
-        self.operators = flat.upstream([output, *also])
+        self.asked = [output, *also]
+        self.operators = flat.upstream(self.asked)
         states = {operator.id: operator.own_states(flat.worst) for operator in self.operators}
         self.events = flat.shared_events(states)
         names = [name for name in flat.operators if states.get(name)]
@@ -96,18 +98,21 @@ class LoweredChart:
             len(states) == 1 or states[0] == 0 for states in set(variables.states)
         ):
             return None
-        circuit = Circuit(self.worst)
+        circuit = loops.new_circuit(self.flat)
         sound = dict(zip(variables.names, circuit.first_tests(len(variables)), strict=True))
         for member, causes in self._causes.items():
             if member in sound:
                 sound[member] = circuit.all([sound[name] for name in (member, *causes)])
         signals: dict[str, int] = {}
-        operators: Sequence[Any] = self.operators
+        wire_loop = partial(loops.wire_at_level, circuit, sound, signals, watch)
+        operators: Iterable[Any] = loops.outside_loops(self.flat, self.operators, wire_loop)
         for operator in operators:
             name, inputs = operator.id, operator.inputs
             conditions = [signals[signal] for signal in inputs] if inputs else ()
             signals[name] = operator.at_level(circuit, conditions, sound.get(name, 1), 0)
         circuit.check(watch)
+        if circuit.true in map(signals.get, self.asked):  # a perfect source: true but at level 0
+            return None
         return LevelCircuit(circuit, signals[self.output], self._passing(), signals)
 
     def _passing(self) -> Any:
@@ -135,7 +140,7 @@ class LoweredChart:
         self, watch: Watch
     ) -> tuple[Circuit, dict[str, Cumulative], dict[str, Cumulative]]:
         """A new circuit with each variable's own state and each signal."""
-        circuit, variables = Circuit(self.flat.worst), self.variables
+        circuit, variables = loops.new_circuit(self.flat), self.variables
         own = {}
         for variable, (name, states) in enumerate(
             zip(variables.names, variables.states, strict=True)
@@ -150,7 +155,8 @@ class LoweredChart:
                 own[member] = Cumulative(circuit, [*steps, (failed, circuit.true)])
         stateless = Cumulative(circuit, [(1, circuit.true)])
         signals: dict[str, Cumulative] = {}
-        for operator in self.operators:
+        wire_loop = partial(loops.wire, circuit, own, signals, _mapped, watch)
+        for operator in loops.outside_loops(self.flat, self.operators, wire_loop):
             circuit.check(watch)
             inputs = [signals[signal] for signal in operator.inputs]
             for output, signal in enumerate(operator.outputs()):
@@ -160,7 +166,7 @@ class LoweredChart:
 
 
 def _mapped(
-    operator: Operator, circuit: Circuit, inputs: list[Cumulative], own: Cumulative, output: int
+    operator: Operator, circuit: Logic, inputs: list[Cumulative], own: Cumulative, output: int
 ) -> list[int]:
     try:
         levels = operator.mapping(circuit, inputs, own, output)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gomdd.chart import Chart, flat_chart_of
+from gomdd.chart.loops import signal_values
 from gomdd.compiler import LoweredChart
 from gomdd.errors import LimitError, ModelError
 from gomdd.quantities.times import Time
@@ -55,13 +56,7 @@ def state_combination(
                 states |= {
                     member: max(chances[member]) for member in event.members if member in chances
                 }
-        signals: dict[str, int] = {}
-        for operator in operators:
-            result = operator.rule(
-                [signals[s] for s in operator.inputs], states.get(operator.id, 1), worst
-            )
-            values = result if isinstance(result, tuple) else (result,)
-            signals.update(zip(operator.outputs(), values, strict=True))
+        signals = signal_values(operators, lowered.flat.loops, states, worst)
         terms[signals[lowered.output]].append(math.prod(chance for _, chance in combination))
     return {value: math.fsum(terms[value]) for value in range(0 if 0 in terms else 1, worst + 1)}
 
@@ -77,6 +72,10 @@ def probability_formulas(
     lowered, chances = _prepare(chart, output, time)
     operators, worst = lowered.operators, lowered.worst
     for operator in operators:
+        if operator.id in lowered.flat.loops.number:
+            raise ModelError(
+                f"operator {operator.id!r} is in a loop, and the probability formulas cover none"
+            )
         if type(operator) not in _BASIC_TYPES or 0 in chances.get(operator.id, ()):
             raise ModelError(
                 f"operator {operator.id!r}: the probability formulas cover only types 1, 2, 5, 6,"
