@@ -9,12 +9,14 @@ The public interface is `__all__`. The modules below it may change.
 """
 
 from gomdd import notebook as _notebook
+from gomdd.analysis.alignments import Alignments
 from gomdd.analysis.diagnosis import Diagnosis, Explanation
 from gomdd.analysis.diagrams import MDD, Derivative
 from gomdd.analysis.groups import GroupImportance
 from gomdd.analysis.importance import FussellVesely, Importance
 from gomdd.analysis.mission import Curve, SteadyState
 from gomdd.analysis.probability import Distribution, JointDistribution
+from gomdd.analysis.sequences import Sequences
 from gomdd.analysis.sets import MinimalSets, StateSet
 from gomdd.analysis.signals import Signals
 from gomdd.analysis.steps import StateFussellVesely, StateImportance
@@ -30,6 +32,7 @@ from gomdd.mdd import Statistics
 from gomdd.systems.classical import probability_formulas, state_combination
 from gomdd.systems.compiling import compile
 from gomdd.systems.function import StructureFunction
+from gomdd.systems.sequences import alignments, sequences
 from gomdd.systems.signals import joint, signals
 from gomdd.systems.system import System
 from gomdd.version import __version__
@@ -44,6 +47,7 @@ _notebook.Pictured._painter = _notebook_svg
 
 __all__ = [
     "MDD",
+    "Alignments",
     "Chart",
     "Cumulative",
     "Curve",
@@ -64,6 +68,7 @@ __all__ = [
     "MinimalVectors",
     "ModelError",
     "Operator",
+    "Sequences",
     "Signals",
     "StateFussellVesely",
     "StateImportance",
@@ -77,6 +82,7 @@ __all__ = [
     "Table",
     "Uncertainty",
     "__version__",
+    "alignments",
     "compile",
     "draw",
     "example",
@@ -89,6 +95,7 @@ __all__ = [
     "probability_formulas",
     "report",
     "save",
+    "sequences",
     "signals",
     "state_combination",
     "to_dot",

@@ -12,6 +12,7 @@ from gomdd.errors import ModelError, brief, naming
 from gomdd.mdd import Limits, Method
 from gomdd.quantities.times import Time
 from gomdd.systems.function import StructureFunction
+from gomdd.systems.outcomes import named_system
 from gomdd.systems.system import System
 
 
@@ -84,6 +85,8 @@ def compile(
     flat = flat_chart_of(model)
     with naming(model._source), collector_paused():
         name = chosen_output(flat, output)
+        if system := named_system(flat, name, order, limits, method):
+            return system
         lowered = LoweredChart(flat, flat.signal(name))
         return System(lowered, CompiledLevels(lowered, order, limits, method), name)
 
@@ -103,7 +106,7 @@ def compile_each(
             raise ModelError("a structure function takes no time")
         model = copy.copy(model)
         model.mission_time = time
-    outputs: Any = model.outputs if isinstance(model, Chart) and output is None else [output]
+    outputs: Any = (isinstance(model, Chart) and output is None and model.outputs) or [output]
     for name in outputs:
         yield compile(
             model,
