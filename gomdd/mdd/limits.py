@@ -6,6 +6,8 @@ import os
 import re
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from types import TracebackType
 from typing import Self
@@ -91,6 +93,14 @@ class Watch:
         """Refuse now if `size` bytes of Python objects would pass the memory limit."""
         if size > self.limits.memory:
             raise MemoryError
+
+    @contextmanager
+    def advising(self, advice: str) -> Iterator[None]:
+        """Give other advice if a limit is reached inside."""
+        usual, self._advice = self._advice, advice
+        yield
+        # Not after an exception, since a MemoryError is only worded when the watch ends.
+        self._advice = usual
 
     def __enter__(self) -> Self:
         return self
