@@ -1,6 +1,7 @@
 """Numbers and nodes from finished diagrams. Weights come as a table with a row for each state."""
 
 import os
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeAlias
 
@@ -14,7 +15,32 @@ Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.uint32]
 
 _VISITS_PER_TASK = 20_000_000  # node evaluations; about 20 ms, so a stop is never long in coming
+_PASSES_PER_SENSITIVITY = 100  # in the time of one column of a pass over eight
 _BYTES_PER_NODE = 128  # of a pass over eight columns
+
+
+def cores() -> int:
+    """How many this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _in_blocks(
+    evaluate: Callable[[Floats], Floats], table: Floats, nodes: int, passes: int, watch: Watch
+) -> Floats:
+    """`evaluate` over blocks of columns on all cores, if there are enough to be worth it."""
+    width = 8 * max(1, _VISITS_PER_TASK // (8 * passes * (nodes + 1)))
+    affordable = watch.limits.memory // (2 * _BYTES_PER_NODE * (nodes + 1))
+    if table.shape[1] <= width or (threads := min(cores(), affordable)) < 2:
+        return evaluate(table)
+    blocks = [table[:, start : start + width] for start in range(0, table.shape[1], width)]
+    with ThreadPoolExecutor(threads) as pool:
+        results = []
+        for result in pool.map(evaluate, blocks):
+            results.append(result)
+            watch.poll(len(results) / len(blocks))
+    return np.concatenate(results, axis=-1)
 
 
 def probability(diagram: Diagram, table: Floats, watch: Watch, threaded: bool = True) -> Floats:
@@ -25,25 +51,23 @@ def probability(diagram: Diagram, table: Floats, watch: Watch, threaded: bool = 
         diagram.probability(np.ascontiguousarray(columns), out, watch.kernel)
         return out
 
-    width = 8 * max(1, _VISITS_PER_TASK // (8 * (diagram.size + 1)))
-    affordable = watch.limits.memory // (2 * _BYTES_PER_NODE * (diagram.size + 1))
-    threads = min(os.cpu_count() or 1, affordable)
-    if not threaded or threads < 2 or table.shape[1] <= width:
-        return evaluate(table)
-    blocks = [table[:, start : start + width] for start in range(0, table.shape[1], width)]
-    with ThreadPoolExecutor(threads) as pool:
-        results = []
-        for result in pool.map(evaluate, blocks):
-            results.append(result)
-            watch.poll(len(results) / len(blocks))
-    return np.hstack(results)
+    return _in_blocks(evaluate, table, diagram.size, 1, watch) if threaded else evaluate(table)
 
 
 def sensitivity(diagram: Diagram, weights: Floats, watch: Watch) -> Floats:
     """Three rows by state: P(true | it), P(false | it), and the fall in P(true) to the next."""
-    out = np.empty((3, len(weights)))
-    diagram.sensitivity(weights, out, watch.kernel)
-    return out
+    return sensitivities(diagram, weights[:, None], watch)[:, :, 0]
+
+
+def sensitivities(diagram: Diagram, table: Floats, watch: Watch) -> Floats:
+    """`sensitivity` for each column of the table, which becomes the last axis."""
+
+    def evaluate(columns: Floats) -> Floats:
+        out = np.empty((3 * len(columns), columns.shape[1]))
+        diagram.sensitivity(np.ascontiguousarray(columns), out, watch.kernel)
+        return out.reshape(3, *columns.shape)
+
+    return _in_blocks(evaluate, table, diagram.size, _PASSES_PER_SENSITIVITY, watch)
 
 
 class Nodes:

@@ -12,7 +12,7 @@ import numpy as np
 
 from _gomdd_kernel import Diagram
 from gomdd.mdd.circuit import Circuit, Statistics
-from gomdd.mdd.diagrams import Floats, probability, sensitivity
+from gomdd.mdd.diagrams import Floats, Indices, probability, sensitivities, sensitivity
 from gomdd.mdd.limits import Watch
 
 Method: TypeAlias = Literal["auto", "diagrams", "elimination"]
@@ -34,6 +34,17 @@ class Solution(Protocol):
         """Three rows by state: P(true | it), P(false | it), and the fall in P(true) to the next.
 
         The fall may be a difference. It is NaN where rounding would be all that is left of it.
+        """
+        ...
+
+    def sensitivities(self, table: Floats, watch: Watch) -> Floats:
+        """`sensitivity` for each column of a table, indexed by row, by state and by column."""
+        ...
+
+    def most_probable(self, costs: Floats, likeliest: Indices, watch: Watch) -> list[int]:
+        """The state of each variable that makes the condition true at the least total cost.
+
+        `costs` has an entry for each state, which is 0 for each variable's `likeliest` one.
         """
         ...
 
@@ -71,6 +82,12 @@ class DiagramSolution:
     def sensitivity(self, weights: Floats, watch: Watch) -> Floats:
         return sensitivity(self.diagram, weights, watch)
 
+    def sensitivities(self, table: Floats, watch: Watch) -> Floats:
+        return sensitivities(self.diagram, table, watch)
+
+    def most_probable(self, costs: Floats, likeliest: Indices, watch: Watch) -> list[int]:
+        return self.diagram.most_probable(costs, likeliest, watch.kernel)
+
 
 @dataclass(frozen=True)
 class Diagrams:
@@ -99,4 +116,6 @@ def solve(
     watch: Watch,
 ) -> Solver:
     """Prepare conditions of a circuit whose variables have these numbers of `states`."""
+    if own := circuit.own_solver(roots, states, method, order, watch):
+        return own
     return Diagrams(*circuit.build(roots, states, order, watch))

@@ -3,6 +3,7 @@
 #include "compile.hpp"
 #include "minimal.hpp"
 #include "python.hpp"
+#include "renumber.hpp"
 #include "sensitivity.hpp"
 #include "workspace.hpp"
 
@@ -39,6 +40,10 @@ void bind_diagram(nb::module_& module) {
             check(rows.size() == states.size() + 1 && passing.size() == states.size());
             return d.recut(by_variable(d, states), rows.data(), passing.data(), rows(states.size()));
         })
+        .def("renumbered", [](const Diagram& d, Indices numbers, Indices rows) {
+            check(rows.size() > 0);
+            return renumbered(d, by_variable(d, numbers), rows.data(), rows(rows.size() - 1));
+        })
         .def("holds", [](const Diagram& d, const std::vector<u32>& states) {
             std::vector<u32> state;
             for (const Slot& slot : d.slots) {
@@ -52,10 +57,10 @@ void bind_diagram(nb::module_& module) {
             Guard guard = watched(by);
             probability(d, table.data(), table.shape(1), out.data(), guard);
         }, Unlocked())
-        .def("sensitivity", [](const Diagram& d, Column weights, Output out, const Watch& by) {
-            check(weights.size() == d.rows && out.shape(0) == 3 && out.shape(1) == d.rows);
+        .def("sensitivity", [](const Diagram& d, Table table, Output out, const Watch& by) {
+            check(table.shape(0) == d.rows && out.shape(0) == 3 * size_t(d.rows) && out.shape(1) == table.shape(1));
             Guard guard = watched(by);
-            Sensitivity(d, weights.data(), guard).write(out.data(), out.data() + d.rows, out.data() + 2 * d.rows);
+            sensitivities(d, table.data(), table.shape(1), out.data(), guard);
         }, Unlocked())
         .def("gain_to", [](const Diagram& d, const Diagram& after, Column weights, const Watch& by) {
             check(weights.size() == d.rows && d.size() == after.size() && d.spans.size() == after.spans.size());

@@ -166,6 +166,24 @@ private:
     std::vector<Cell> cells_;
 };
 
+// Writes the three tables one after the other, each with a column for each column of `table`.
+// Columns are copied in and out a cache line at a time.
+inline void sensitivities(const Diagram& diagram, const double* table, size_t columns, double* out, Guard& guard) {
+    const size_t rows = diagram.rows, most = std::min<size_t>(8, columns);
+    std::vector<double> weights(most * rows), found(3 * most * rows);
+    for (size_t first = 0; first < columns; first += most) {
+        const size_t count = std::min(most, columns - first);
+        for (size_t row = 0; row < rows; ++row)
+            for (size_t at = 0; at < count; ++at) weights[at * rows + row] = table[row * columns + first + at];
+        for (size_t at = 0; at < count; ++at) {
+            double* yes = found.data() + 3 * at * rows;
+            Sensitivity(diagram, weights.data() + at * rows, guard).write(yes, yes + rows, yes + 2 * rows);
+        }
+        for (size_t row = 0; row < 3 * rows; ++row)
+            for (size_t at = 0; at < count; ++at) out[row * columns + first + at] = found[3 * at * rows + row];
+    }
+}
+
 // P(after) - P(before) for two recuts of one shape, where `after` passes at least the states that
 // `before` does. For a monotone shape every term has the same sign, so no digits are lost.
 inline double gain(const Diagram& before, const Diagram& after, const double* table, Guard& guard) {
