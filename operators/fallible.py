@@ -27,6 +27,9 @@ _NEEDS = {
     "mttr": _RATES,
     "test_interval": _RATES,
     "first_test": ("test_interval",),
+    "diagnostic_coverage": ("test_interval",),
+    "test_coverage": ("test_interval",),
+    "overhaul_interval": ("test_coverage",),
     "initial_failure": (*_RATES, "weibull", "lifetime"),
 }
 DATA_FIELDS = (*_MAIN_FIELDS, *_NEEDS)
@@ -69,6 +72,9 @@ class Fallible(Operator):
     mtbf: Quantity | None = None
     mttf: Quantity | None = None
     mttr: Quantity | None = None
+    diagnostic_coverage: Quantity | None = None
+    test_coverage: Quantity | None = None
+    overhaul_interval: Quantity | None = None
 
     @property
     def has_rate(self) -> bool:
@@ -154,6 +160,10 @@ class Fallible(Operator):
             if getattr(self, name) is not None and all(getattr(self, n) is None for n in needs):
                 shown = (need for need in needs if need not in RECIPROCALS["rate"])
                 found.append(f"{name} needs {' or '.join(shown)}")
+        if self.overhaul_interval is not None and self.test_coverage == 1:
+            found.append(
+                "overhaul_interval has no effect, since a test_coverage of 1 misses nothing"
+            )
         if self.repair_rate is not None and self.mttr is not None:
             found.append("has both repair_rate and mttr; give only one")
         if self.premature is not None and not self.can_be_premature:

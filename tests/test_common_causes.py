@@ -18,9 +18,9 @@ MODELS = {
 }
 
 
-def group(k, model, factors, **fields):
+def group(k, model, factors, split=None, **fields):
     chart = voting(k, 3, **fields)
-    chart.common_cause("pumps", ["u0", "u1", "u2"], model=model, factors=factors)
+    chart.common_cause("pumps", ["u0", "u1", "u2"], model=model, factors=factors, split=split)
     return chart
 
 
@@ -31,7 +31,7 @@ def test_closed_forms(model, data):
     a, b, c = (1 - chance for chance in events)
     one, two, three = a * b**2 * c, a**2 * b**3 * c, a**3 * b**3 * c  # given members all work
     for k, working in ((1, 3 * one - 3 * two + three), (2, 3 * two - 2 * three), (3, three)):
-        chart = group(k, model, factors, **data)
+        chart = group(k, model, factors, "probability", **data)
         assert gomdd.compile(chart).failure(time=100) == close(1 - working)
         assert gomdd.state_combination(chart, time=100)[2] == close(1 - working)
 

@@ -1,4 +1,4 @@
-"""Common-cause groups, as the Open-PSA format defines them.
+"""Common-cause groups: the models of the Open-PSA format, applied to a rate or a probability.
 
 Each subset of a group that can fail together is an independent two-state event. A member has
 failed if its own state says so or if any event that contains it has happened.
@@ -9,14 +9,16 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 import numpy as np
 
 from gomdd.chart.records import CommonCause
 from gomdd.errors import ModelError, nearest
 from gomdd.quantities.context import Context, Parameter
-from gomdd.quantities.laws import Floats
-from gomdd.quantities.sources import Source, TwoState
+from gomdd.quantities.laws import Floats, Pair
+from gomdd.quantities.modes import WIDE_SPAN, Changes, Mode, are_alike, with_first_tests
+from gomdd.quantities.sources import Flows, Law, Source, TwoState, free_of_time
 from gomdd.quantities.syntax import Call, Tree
 from operators import Fallible, Operator
 from operators.fallible import DATA_FIELDS
@@ -52,43 +54,24 @@ class Event:
         ways = 1 if model == "phi-factor" else math.comb(count - 1, size - 1)
         return Call("div", (Call("mul", (Decimal(1), *terms)), Decimal(ways)))
 
-    def share_of(self, context: Context) -> Floats:
-        """That share as a number."""
-        group = self.group
+    def share_of(self, context: Context, detected: bool = False) -> Floats:
+        """That share as a number. With `detected`, of the failures that diagnostics detect."""
+        group, field = self.group, "factor"
+        given = group.factors
+        if detected and group.detected_factors:
+            given, field = group.detected_factors, "detected_factor"
         factors = {
-            f"f{index}": context.figure(factor, self.scope, group.name, f"factor[{index}]")
-            for index, factor in enumerate(group.factors, 1)
+            f"f{index}": context.figure(factor, self.scope, group.name, f"{field}[{index}]")
+            for index, factor in enumerate(given, 1)
         }
         if group.model in ("alpha-factor", "phi-factor") and not context.clipping:
             total = np.asarray(sum(factors.values()))
             if group.model == "phi-factor" and (np.abs(total - 1) > SUM_TOLERANCE).any():
-                raise ModelError(f"the factors of {group.name!r} must sum to 1")
+                raise ModelError(f"the {field}s of {group.name!r} must sum to 1")
             if (total == 0).any():
-                raise ModelError(f"the factors of {group.name!r} are all 0")
+                raise ModelError(f"the {field}s of {group.name!r} are all 0")
         known = Context(dict.fromkeys(factors, Parameter(0.0)), None, factors)
         return known.evaluate(self.share(list(factors)), "", group.name)
-
-
-@dataclass(frozen=True)
-class Share(Source):
-    """The probability of a common-cause event, or of a member failing alone."""
-
-    event: Event
-    total: TwoState
-    peer: TwoState  # the group's first member, which every other must equal
-
-    def weights(self, context: Context) -> Sequence[Floats]:
-        group, share = self.event.group, self.event.share_of(context)
-        working, failed = self.total.pair(context)
-        if self.peer.name != self.total.name and not np.allclose(
-            self.peer.pair(context)[1], failed, rtol=1e-9, atol=0
-        ):
-            raise ModelError(
-                f"{self.peer.name!r} and {self.total.name!r} have different failure data, and the"
-                f" common cause {group.name!r} assumes that they are alike; let them share it"
-            )
-        pair = (working + (1 - share) * failed, share * failed)
-        return self.total.with_premature(context, *pair) if len(self.event.members) == 1 else pair
 
 
 @dataclass(frozen=True)
@@ -98,12 +81,97 @@ class Group:
     record: CommonCause
     totals: Mapping[str, TwoState]
 
-    def source_of(self, event: Event) -> Share:
-        firsts = (self.totals[event.members[0]], self.totals[self.record.members[0]])
-        return Share(event.name, event.scope, event, *firsts)
+    @cached_property
+    def splits_rate(self) -> bool:
+        has_laws = all(total.data.has_law for total in self.totals.values())
+        return has_laws and self.record.split != "probability"
+
+    def source_of(self, event: Event) -> Source:
+        kind = RateShare if self.splits_rate else Share
+        return kind(event.name, event.scope, event, self)
+
+    def is_like_the_first(self, member: str, context: Context) -> bool:
+        """Where the rate is split, members may differ in the time of their first test."""
+        first, total = self.totals[self.record.members[0]], self.totals[member]
+        if total is first:
+            return True
+        if not self.splits_rate:
+            return np.allclose(first.pair(context)[1], total.pair(context)[1], rtol=1e-9, atol=0)
+        firsts = [first.first_test(context)]
+        laws = [with_first_tests(law.modes(context) or (), firsts) for law in (first, total)]
+        return are_alike(laws[0], laws[1])
 
     def unequal_member(self, parameters: Mapping[str, Parameter]) -> str | None:
-        return unequal_member(list(self.totals.values()), parameters)
+        """The models assume alike members, so compare them over a wide span of time."""
+        context = Context(parameters, WIDE_SPAN, clipping=True)
+        with np.errstate(all="ignore"):
+            odd = (name for name in self.totals if not self.is_like_the_first(name, context))
+            return next(odd, None)
+
+
+@dataclass(frozen=True)
+class _Part(Law):
+    """A common-cause event, or a member failing alone."""
+
+    event: Event
+    group: Group
+
+    @property
+    def total(self) -> TwoState:
+        return self.group.totals[self.event.members[0]]
+
+    def premature(self, context: Context) -> Floats | None:
+        return self.total.premature(context) if len(self.event.members) == 1 else None
+
+    def _require_alike(self, context: Context) -> None:
+        record = self.group.record
+        if not self.group.is_like_the_first(self.total.name, context):
+            raise ModelError(
+                f"{record.members[0]!r} and {self.total.name!r} have different failure data, and"
+                f" the common cause {record.name!r} assumes that they are alike; let them share it"
+            )
+
+
+class Share(_Part):
+    """Its share of the probability that a member is failed."""
+
+    def pair(self, context: Context) -> Pair:
+        share, (working, failed) = self.event.share_of(context), self.total.pair(context)
+        self._require_alike(context)
+        return working + (1 - share) * failed, share * failed
+
+    def changes(self, context: Context) -> Changes | None:
+        share, whole = free_of_time(context, self.event.share_of), self.total.changes(context)
+        return None if share is None or whole is None else Changes(*(share * x for x in whole))
+
+    def is_renewed(self, context: Context) -> bool:
+        return self.total.is_renewed(context)
+
+    def long_run(self, context: Context) -> tuple[Floats, Flows] | None:
+        share, whole = free_of_time(context, self.event.share_of), self.total.long_run(context)
+        if share is None or whole is None:
+            return None
+        (working, failed), flows = whole
+        shares = np.array([working + (1 - share) * failed, share * failed])
+        return shares, flows._replace(amounts=share * flows.amounts)
+
+
+class RateShare(_Part):
+    """It follows the members' law at its share of their rate, and any member's test finds it."""
+
+    def read_modes(self, context: Context) -> Sequence[Mode]:
+        self._require_alike(context)
+        parts = [
+            mode.part(self.event.share_of(context, mode.is_detected))
+            for mode in self.total.modes(context) or ()
+        ]
+        if self.total.data.test_interval is None:
+            return parts
+        firsts: list[Floats] = []
+        for member in self.event.members:
+            first = self.group.totals[member].first_test(context)
+            firsts += [first] * (not any(np.array_equal(first, seen) for seen in firsts))
+        return with_first_tests(parts, firsts)
 
 
 def _sizes(group: CommonCause) -> Sequence[int]:
@@ -130,7 +198,8 @@ def total_failure(member: Operator, scope: str, worst: int) -> TwoState:
     return TwoState(member.id, scope, member)
 
 
-def group_problems(group: CommonCause, operators: Mapping[str, Operator], worst: int) -> list[str]:
+def size_problems(group: CommonCause) -> list[str]:
+    """What is wrong with a group, whatever its members are."""
     found, count = [], len(group.members)
     most = {"beta-factor": 1, "MGL": count - 1}.get(group.model, count)
     if len(group.factors) > most:
@@ -139,6 +208,15 @@ def group_problems(group: CommonCause, operators: Mapping[str, Operator], worst:
         found.append(f"needs more than {MAX_EVENTS:,} events; give fewer factors")
     if len(set(group.members)) < count:
         found.append("lists a member twice")
+    if group.detected_factors and len(group.detected_factors) != len(group.factors):
+        found.append("needs as many detected_factors as factors")
+    if group.detected_factors and group.split == "probability":
+        found.append("detected_factors split a rate, and this group splits the probability")
+    return found
+
+
+def group_problems(group: CommonCause, operators: Mapping[str, Operator], worst: int) -> list[str]:
+    found = size_problems(group)
     for name in group.members:
         member = operators.get(name)
         if member is None:
@@ -151,6 +229,10 @@ def group_problems(group: CommonCause, operators: Mapping[str, Operator], worst:
             found.append(f"member {name!r} is not an operator with the states good and failed")
         elif any(isinstance(value, Uncertain) for value in _figures(member)):
             found.append(f"member {name!r} must take its uncertain figures from named parameters")
+        elif group.split == "rate" and not member.has_law:
+            found.append(f"splits the rate, but member {name!r} has no rate, weibull or lifetime")
+        elif group.detected_factors and member.diagnostic_coverage is None:
+            found.append(f"has detected_factors, but member {name!r} has no diagnostic_coverage")
     return found
 
 
@@ -160,14 +242,3 @@ def _figures(member: Fallible) -> list[object]:
         found += [member.weibull.shape, member.weibull.scale]
     listed = member.probabilities or ()
     return [*found, *(listed.values() if isinstance(listed, dict) else listed)]
-
-
-def unequal_member(totals: Sequence[TwoState], parameters: Mapping[str, Parameter]) -> str | None:
-    """The models assume alike members, so compare their probabilities over a wide span of time."""
-    context = Context(parameters, np.array([0.0, *np.geomspace(1.1e-3, 1.1e9, 25)]), clipping=True)
-    with np.errstate(all="ignore"):
-        first = totals[0].pair(context)[1]
-        for total in totals[1:]:
-            if not np.allclose(total.pair(context)[1], first, rtol=1e-9, atol=0):
-                return total.name
-    return None

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from gomdd.errors import ModelError, nearest
-from gomdd.quantities import laws
+from gomdd.quantities import laws, periodic
 from gomdd.quantities.distributions import Evaluated, listed, means_of, quantiles_of, range_of
 from gomdd.quantities.kinds import COMPARISONS, FIELD_POWERS, LAW_ARGUMENTS, require_kind
 from gomdd.quantities.kinds import TIME as TIME
@@ -19,6 +19,8 @@ from gomdd.quantities.parameters import ParameterTable
 from gomdd.quantities.parameters import outer_scope as outer_scope
 from gomdd.quantities.syntax import Call, Tree
 from operators.fields import Quantity, Uncertain, arguments_of, complement
+
+T = TypeVar("T")
 
 _UNARY: dict[str, Callable[..., Any]] = {
     "neg": np.negative,
@@ -98,6 +100,7 @@ class Context:
         self.first_bare: str | None = None  # the first that has none, in words
         self.clipped: dict[str, Any] = {}
         self.schedules: set[Schedule] = set()
+        self.repair_rates: set[float] = set()  # of the repairs that tests set off
         self.hidden_jumps: set[str] = set()  # the figures whose jumps are not in `schedules`
         self.time_reads = 0
         self._timed: set[str] = set()
@@ -156,6 +159,17 @@ class Context:
             raise ModelError(f"{field} must be {rule}, not {found:.12g}")
         self.mark_clipped(owner, stray)
         return np.asarray(np.clip(value, low, high))
+
+    def once(self, owner: object, compute: Callable[["Context"], T]) -> T:
+        """What a method of `owner` gives for this context, computed at the first call only."""
+        key = (id(owner), compute.__name__)
+        if key not in self.memo:
+            reads = self.time_reads
+            # Holding the owner keeps its id from being used again.
+            self.memo[key] = (compute(self), self.time_reads > reads, owner)
+        found: T = self.memo[key][0]
+        self.time_reads += self.memo[key][1]
+        return found
 
     def mark_clipped(self, owner: str, samples: Any) -> None:
         self.clipped[owner] = self.clipped.get(owner, False) | samples
@@ -270,9 +284,34 @@ class Context:
             if np.any(named["test_duration"] > interval):
                 raise ModelError("a test lasts longer than the interval between tests")
             self.note_schedule(first + named["test_duration"], interval)
-        form: Any = {4: laws.awaiting_test, 5: laws.tested_and_repaired, 11: laws.tested_in_full}
-        pair: laws.Pair = form[len(values)](np.zeros(()), *values)
-        return pair
+        if "repair_rate" not in named:
+            return laws.awaiting_test(np.zeros(()), *values)
+        self.note_repair(named["repair_rate"])
+        if "test_duration" in named:
+            return laws.tested_in_full(np.zeros(()), *values)
+        rates, tests = values[:2], periodic.Tests(interval, [first])
+        return periodic.repaired(np.zeros(()), rates[0], rates[1], tests, named["time"])[:2]
+
+    def law_called(
+        self, quantity: Quantity, scope: str, owner: str
+    ) -> tuple[str, dict[str, Floats]] | None:
+        """If a figure is just one law of the time: its name, and its other arguments by name."""
+        while isinstance(quantity, str):
+            tree = self.tree_of(quantity, scope)
+            if isinstance(tree, str) and tree != TIME:
+                quantity, scope = self._parameters[self.resolve(tree, scope)]
+                continue
+            if not isinstance(tree, Call) or tree.arguments[-1] != TIME:
+                break
+            if fields := LAW_ARGUMENTS.get((tree.function, len(tree.arguments))):
+                values = (self.evaluate(part, scope, owner) for part in tree.arguments[:-1])
+                return tree.function, dict(zip(fields.split(), values, strict=False))
+            break
+        return None
+
+    def note_repair(self, rate: Floats) -> None:
+        if rate.size == 1 and rate > 0:
+            self.repair_rates.add(rate.item())
 
     def note_schedule(self, first: Floats, interval: Floats) -> None:
         if first.size == interval.size == 1 and np.isfinite(first) and interval > 0:

@@ -34,7 +34,7 @@ def repairable(initial: Floats, rate: Floats, repair_rate: Floats, time: Floats)
     )
 
 
-def _tests_done(interval: Floats, first: Floats, time: Floats) -> Pair:
+def tests_done(interval: Floats, first: Floats, time: Floats) -> Pair:
     """How many whole intervals have passed since the first test, and the time since the last."""
     periods = np.maximum(time - first, 0) / interval
     # The instant of a test is that, also where rounding puts it a hair to either side.
@@ -43,18 +43,11 @@ def _tests_done(interval: Floats, first: Floats, time: Floats) -> Pair:
     return whole, np.where(is_due, 0, np.maximum(time - first - whole * interval, 0))
 
 
-def tested(initial: Floats, rate: Floats, interval: Floats, first: Floats, time: Floats) -> Pair:
-    """Tests find every failure, and repair takes no time."""
-    before = time < first
-    age = np.where(before, time, _tests_done(interval, first, time)[1])
-    return start_failed(hazard(rate * age), np.where(before, initial, 0))
-
-
 def awaiting_test(
     initial: Floats, rate: Floats, interval: Floats, first: Floats, time: Floats
 ) -> Pair:
-    """Open-PSA's periodic test: as `tested`, but a test that is due has not been made yet."""
-    whole, since = _tests_done(interval, first, time)
+    """Open-PSA's periodic test with no repair time. A test that is due has not been made yet."""
+    whole, since = tests_done(interval, first, time)
     before = (whole == 0) & (since == 0)
     age = np.where(before, time, np.where(since == 0, interval, since))
     return start_failed(hazard(rate * age), np.where(before, initial, 0))
@@ -154,12 +147,13 @@ def tested_in_full(initial: Floats, *arguments: Floats) -> Pair:
     )
     whole_test = begin @ transitions(testing, length) @ end
     period = whole_test @ transitions(running, np.maximum(interval - length, 0))
-    periods, since = _tests_done(interval, first, time)
+    periods, since = tests_done(interval, first, time)
     untested = start_failed(hazard(rate * np.minimum(time, first)), initial)
     state = _matrix([[*untested, 0]])
     while periods.any():
         state = np.where((periods % 2 == 1)[..., None, None], state @ period, state)
         period, periods = period @ period, periods // 2
+        period = period / period.sum(axis=-1, keepdims=True)
     during = (state @ begin @ transitions(testing, np.minimum(since, length)))[..., 0, :]
     after = (state @ whole_test @ transitions(running, np.maximum(since - length, 0)))[..., 0, :]
     shown = np.where(usable != 0, during[..., 3], 0)
@@ -169,13 +163,3 @@ def tested_in_full(initial: Floats, *arguments: Floats) -> Pair:
         since < length, during[..., [1, 2, 4]].sum(axis=-1) + hidden, after[..., 1:].sum(axis=-1)
     )
     return np.where(time < first, untested[0], working), np.where(time < first, untested[1], failed)
-
-
-def tested_and_repaired(
-    initial: Floats, rate: Floats, repair: Floats, interval: Floats, first: Floats, time: Floats
-) -> Pair:
-    """Instant and perfect tests, after which repair takes time."""
-    zero, one = np.zeros(()), np.ones(())
-    return tested_in_full(
-        initial, rate, rate, repair, interval, first, zero, zero, one, one, zero, time
-    )

@@ -1,18 +1,52 @@
 """Where the probabilities of one variable's states come from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gomdd.errors import ModelError
-from gomdd.quantities import laws
+from gomdd.quantities import laws, modes
 from gomdd.quantities.context import Context
 from gomdd.quantities.laws import Floats
+from gomdd.quantities.lifetimes import Lifetime
+from gomdd.quantities.modes import Changes, Course, Mode
+from gomdd.quantities.periodic import Tests
 from operators import Fallible, Operator
 from operators.fallible import RECIPROCALS
 from operators.fields import SUM_TOLERANCE, Quantity, plain_numbers
+
+T = TypeVar("T")
+
+
+class Flows(NamedTuple):
+    """The moves between the states of one variable. There may be none."""
+
+    starts: NDArray[np.intp]
+    ends: NDArray[np.intp]
+    amounts: Floats
+    """How often each is made for each unit of time: a row a move, and then the axes of the time."""
+    causes: Sequence[str] = ()
+    """To whom each is booked, where that is not the variable itself."""
+    detected: Sequence[int] = ()
+    """The places of those that are failures which diagnostics detect."""
+
+
+def flows_between(shares: Sequence[Floats] | Floats, rates: Floats) -> Flows:
+    """Of a Markov chain with constant rates, whose states have these probabilities."""
+    starts, ends = np.nonzero(rates)
+    amounts = np.stack(np.broadcast_arrays(*shares))[starts].T * rates[starts, ends]
+    return Flows(starts, ends, amounts.T)
+
+
+def free_of_time(context: Context, figures: Callable[[Context], T]) -> T | None:
+    """None if any of the figures changes with time."""
+    reads = context.time_reads
+    found = figures(context)
+    return found if context.time_reads == reads else None
 
 
 @dataclass(frozen=True)
@@ -33,6 +67,22 @@ class Source:
     def is_lifetime(self, context: Context) -> bool:
         """Whether it is known that time only ever makes it worse, without end."""
         return False
+
+    def flows(self, context: Context) -> Flows | None:
+        """Its moves at the context's time. None if its figures do not say how it moves."""
+        rates = free_of_time(context, self.rates)
+        return None if rates is None else flows_between(self.weights(context), rates)
+
+    def is_renewed(self, context: Context) -> bool:
+        """Whether a test takes it from its last state to the one before, in no time."""
+        return False
+
+    def long_run(self, context: Context) -> tuple[Floats, Flows] | None:
+        """The probabilities that it settles to, and its moves then. The context's time is 0."""
+        if (rates := free_of_time(context, self.rates)) is None:
+            return None
+        shares = laws.stationary(rates) if rates.any() else np.array(self.weights(context))
+        return None if shares is None else (shares, flows_between(shares, rates))
 
 
 @dataclass(frozen=True)
@@ -63,21 +113,74 @@ class Listed(Source):
         return [np.where(wrong, weight / total, weight) for weight in found]
 
 
-def _lifetime_pair(lifetime: Any, time: Floats) -> laws.Pair:
-    """Far out in their tails, some of scipy's distributions give NaN."""
-    with np.errstate(all="ignore"):
-        survival = lifetime.sf if hasattr(lifetime, "sf") else lifetime.ccdf
-        working, failed = np.asarray(survival(time)), np.asarray(lifetime.cdf(time))
-        if (lost := np.isnan(working + failed)).any() and hasattr(lifetime, "interval"):
-            first, last = lifetime.interval(1 - 1e-12)
-            limit = np.select([time < first, time > last], [0, 1], np.nan)
-            working, failed = np.where(lost, 1 - limit, working), np.where(lost, limit, failed)
-    return working, failed
+@dataclass(frozen=True)
+class Law(Source):
+    """Good or failed by independent modes of failure, and perhaps premature."""
+
+    def read_modes(self, context: Context) -> Sequence[Mode] | None:
+        """None if it has just a probability, or a formula that is no known law."""
+        return None
+
+    def premature(self, context: Context) -> Floats | None:
+        raise NotImplementedError
+
+    def modes(self, context: Context) -> Sequence[Mode] | None:
+        return context.once(self, self.read_modes)
+
+    def _courses(self, context: Context) -> Sequence[Course]:
+        return [mode.course(context.time) for mode in self.modes(context) or ()]
+
+    def pair(self, context: Context) -> laws.Pair:
+        """P(not failed) and P(failed)."""
+        return modes.pair_of(context.once(self, self._courses))
+
+    def weights(self, context: Context) -> Sequence[Floats]:
+        working, failed = self.pair(context)
+        if (premature := self.premature(context)) is None:
+            return working, failed
+        excess = premature > working + SUM_TOLERANCE
+        if excess.any():
+            if not context.clipping:
+                raise ModelError("premature and the probability of failure sum to more than 1")
+            context.mark_clipped(self.name, excess)
+        return np.minimum(premature, working), np.maximum(working - premature, 0), failed
+
+    def changes(self, context: Context) -> Changes | None:
+        if not (own := free_of_time(context, self.modes)):
+            return None
+        return modes.changes_of(own, context.once(self, self._courses), context.time)
+
+    def flows(self, context: Context) -> Flows | None:
+        is_constant = free_of_time(context, lambda known: [self.premature(known)])
+        if not is_constant or (changes := self.changes(context)) is None:
+            return None
+        good = int(self.premature(context) is not None)
+        amounts = np.stack(np.broadcast_arrays(*changes, context.time)[:-1])
+        return Flows(good + np.array([0, 0, 1]), good + np.array([1, 1, 0]), amounts, (), (1,))
+
+    def is_renewed(self, context: Context) -> bool:
+        own = self.modes(context) or ()
+        return any(isinstance(mode, modes.Tested) and mode.repair is None for mode in own)
+
+    def rates(self, context: Context) -> Floats | None:
+        match self.modes(context):
+            case [modes.Repairable() as mode] if self.premature(context) is None:
+                if mode.rate.size == mode.repair.size == 1:
+                    return np.array([[0, mode.rate.item()], [mode.repair.item(), 0]])
+        return None
+
+    def is_lifetime(self, context: Context) -> bool:
+        match self.modes(context):
+            case [modes.Repairable(repair=repair)] if not repair.any():
+                return self.premature(context) is None
+            case [modes.Ageing()]:
+                return self.premature(context) is None
+        return False
 
 
 @dataclass(frozen=True)
-class TwoState(Source):
-    """Good or failed, by `failure` or by a law, and premature where the operator says so."""
+class TwoState(Law):
+    """An operator's own data: `failure` or a law, and `premature` where it has that."""
 
     data: Fallible
 
@@ -94,6 +197,12 @@ class TwoState(Source):
         """The rates of failure and of repair. The second is 0 if it is not repaired."""
         return self.figure(context, "rate"), self.figure(context, "repair_rate")
 
+    def first_test(self, context: Context) -> Floats:
+        return self.figure(context, "first_test", self.figure(context, "test_interval"))
+
+    def premature(self, context: Context) -> Floats | None:
+        return None if self.data.premature is None else self.figure(context, "premature")
+
     def pair(self, context: Context) -> laws.Pair:
         data = self.data
         if data.failure is not None:
@@ -102,52 +211,56 @@ class TwoState(Source):
         if data.reliability is not None:
             working = self.figure(context, "reliability")
             return working, context.complement(data.reliability, self.scope, self.name, working)
-        initial = self.figure(context, "initial_failure")
+        working, failed = super().pair(context)
+        if data.lifetime is not None:
+            return working, context.bounded(failed, self.name, "probability")
+        return working, failed
+
+    @cached_property
+    def _lifetime(self) -> Lifetime:
+        return Lifetime(self.data.lifetime)
+
+    def read_modes(self, context: Context) -> Sequence[Mode] | None:
+        data = self.data
+        if not data.has_law:
+            called = context.law_called(data.failure or 0.0, self.scope, self.name)
+            return modes.modes_of_call(*called) if called else None
+        initial, whole = self.figure(context, "initial_failure"), np.ones(())
         if data.weibull is not None:
             scale, shape = self.figure(context, "scale"), self.figure(context, "shape")
-            return laws.start_failed(laws.weibull(scale, shape, context.time), initial)
+            return [modes.WeibullAgeing(initial, whole, scale, shape)]
         if data.lifetime is not None:
-            working, failed = (
-                context.bounded(side, self.name, "probability")
-                for side in _lifetime_pair(data.lifetime, context.time)
-            )
-            return laws.start_failed((working, failed), initial)
-        rate, repair = self.constant_rates(context)
+            return [modes.LifetimeAgeing(initial, whole, self._lifetime)]
         if data.test_interval is None:
-            return laws.repairable(initial, rate, repair, context.time)
-        interval = self.figure(context, "test_interval")
-        first = self.figure(context, "first_test", interval)
+            return [modes.Repairable(initial, *self.constant_rates(context))]
+        return self._tested_modes(context, initial)
+
+    def _tested_modes(self, context: Context, initial: Floats) -> list[Mode]:
+        data, none = self.data, np.zeros(())
+        rate, repair_rate = self.constant_rates(context)
+        repair = repair_rate if data.is_repaired else None
+        context.note_repair(repair_rate)
+        found: list[Mode] = []
+        if data.diagnostic_coverage is not None:
+            coverage = self.figure(context, "diagnostic_coverage")
+            found.append(
+                modes.Passing(none, coverage * rate, is_detected=True)
+                if repair is None
+                else modes.Repairable(none, coverage * rate, repair, is_detected=True)
+            )
+            rate = (1 - coverage) * rate
+        interval, first = self.figure(context, "test_interval"), self.first_test(context)
         context.note_schedule(first, interval)
-        if not data.is_repaired:
-            return laws.tested(initial, rate, interval, first, context.time)
-        return laws.tested_and_repaired(initial, rate, repair, interval, first, context.time)
-
-    def weights(self, context: Context) -> Sequence[Floats]:
-        return self.with_premature(context, *self.pair(context))
-
-    def with_premature(self, context: Context, working: Floats, failed: Floats) -> Sequence[Floats]:
-        if self.data.premature is None:
-            return working, failed
-        premature = self.figure(context, "premature")
-        excess = premature > working + SUM_TOLERANCE
-        if excess.any():
-            if not context.clipping:
-                raise ModelError("premature and the probability of failure sum to more than 1")
-            context.mark_clipped(self.name, excess)
-        return np.minimum(premature, working), np.maximum(working - premature, 0), failed
-
-    def rates(self, context: Context) -> Floats | None:
-        data = self.data
-        if not data.has_rate or data.test_interval is not None or data.premature is not None:
-            return None
-        rate, repair = self.constant_rates(context)
-        return np.array([[0, rate.item()], [repair.item(), 0]])
-
-    def is_lifetime(self, context: Context) -> bool:
-        data = self.data
-        if not data.has_law or (data.test_interval, data.premature) != (None, None):
-            return False
-        return not self.figure(context, "repair_rate").any()
+        coverage = self.figure(context, "test_coverage", 1.0)
+        found.append(modes.Tested(initial, coverage * rate, repair, Tests(interval, [first])))
+        missed = (1 - coverage) * rate
+        if data.overhaul_interval is not None:
+            overhaul = self.figure(context, "overhaul_interval")
+            context.note_schedule(overhaul, overhaul)
+            found.append(modes.Tested(none, missed, repair, Tests(overhaul, [overhaul]), True))
+        elif data.test_coverage is not None:
+            found.append(modes.Repairable(none, missed))
+        return found
 
 
 @dataclass(frozen=True)

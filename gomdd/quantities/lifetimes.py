@@ -1,0 +1,89 @@
+"""A scipy.stats distribution as a lifetime, old style or new, with its far tail made good."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gomdd.errors import ModelError
+from gomdd.quantities.laws import Floats, Pair
+
+_NEWER_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
+_FAR = 1e-4  # the survival from which the tail is checked
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+
+
+class _Tail(NamedTuple):
+    times: Floats  # each twice the one before
+    survival: Floats
+
+
+class Lifetime:
+    """Some distributions find survival as 1 - cdf, which cuts a heavy tail off at 1e-16.
+
+    For those, it is the integral of the density instead.
+    """
+
+    def __init__(self, distribution: Any) -> None:
+        self.distribution = distribution
+
+    def _method(self, name: str) -> Any:
+        newer = getattr(self.distribution, _NEWER_NAMES.get(name, name), None)
+        return getattr(self.distribution, name, newer)
+
+    def _call(self, name: str, at: Floats | float) -> Floats:
+        try:
+            with np.errstate(all="ignore"):
+                return np.asarray(self._method(name)(at), dtype=np.float64)
+        except (TypeError, NotImplementedError) as error:
+            raise ModelError(f"its lifetime gives no {name}: {error}") from None
+
+    def pair(self, time: Floats) -> Pair:
+        working, failed = self._call("sf", time), self._call("cdf", time)
+        if working.shape != time.shape:
+            raise ModelError("its lifetime must be one distribution, not an array of them")
+        # Far out in their tails, some give NaN.
+        if (lost := np.isnan(working + failed)).any() and self._method("isf"):
+            first, last = self._call("ppf", 5e-13), self._call("isf", 5e-13)
+            limit = np.select([time < first, time > last], [0, 1], np.nan)
+            working, failed = np.where(lost, 1 - limit, working), np.where(lost, limit, failed)
+        if (working < _FAR).any() and (tail := self._tail):
+            inside = np.clip(time, tail.times[0], tail.times[-1])
+            above = np.searchsorted(tail.times, inside)
+            summed = tail.survival[above] + self._mass(inside, tail.times[above])
+            working = np.where(inside == time, summed, working)
+        return working, failed
+
+    def cumulative_hazard(self, time: Floats) -> Floats:
+        working, failed = self.pair(time)
+        with np.errstate(divide="ignore"):
+            total = np.where(failed < 0.5, -np.log1p(-failed), -np.log(working))
+        if (working < 1e-300).any() and self._method("logsf"):
+            total = np.where(working < 1e-300, np.fmax(-self._call("logsf", time), 690), total)
+        return total
+
+    def hazard(self, time: Floats) -> Floats:
+        if not self._method("logpdf") or hasattr(getattr(self.distribution, "dist", None), "pmf"):
+            raise ModelError("its lifetime has no density, and so no frequency")
+        total = self.cumulative_hazard(time)
+        return np.where(total < np.inf, np.exp(self._call("logpdf", time) + total), 0)
+
+    def _mass(self, starts: Floats, ends: Floats) -> Floats:
+        """The integral of the density, over the logarithm of time."""
+        half = np.log(ends / starts) / 2
+        times = starts[..., None] * np.exp(half[..., None] * (1 + _NODES))
+        density = np.nan_to_num(np.exp(self._call("logpdf", times) + np.log(times)))
+        return np.asarray(half * (density @ _WEIGHTS))
+
+    @cached_property
+    def _tail(self) -> _Tail | None:
+        """None unless the tail is heavy and the distribution's own survival is wrong in it."""
+        if not (self._method("isf") and self._method("logpdf")):
+            return None
+        start = float(self._call("isf", _FAR))
+        if not 0 < start < 1e200 or not self._call("sf", 4 * start) > 1e-12:
+            return None
+        times = np.ldexp(start, np.arange(1020 - np.frexp(start)[1]))
+        survival = np.append(np.cumsum(self._mass(times[:-1], times[1:])[::-1])[::-1], 0)
+        agrees = np.isclose(self._call("sf", times), survival, rtol=1e-10, atol=1e-250)
+        return _Tail(times, survival) if agrees[0] and not agrees[:-200].all() else None
