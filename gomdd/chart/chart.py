@@ -40,6 +40,7 @@ class BaseChart(BaseBuilder, Pictured):
         self._header = _header(self.header_type, settings)
         super().__init__(self._header.states)
         self._source: str | None = None
+        self._notes: tuple[str, ...] = ()
         self._read_from: tuple[int, dict[str, str]] = (0, {})
         self._checked: tuple[int, FlatChart] | None = None
 

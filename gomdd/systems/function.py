@@ -103,6 +103,7 @@ class StructureFunction(Model, Pictured):
         self._lowered, self._order, self._limits = lowered, order, limits
         self._numbering = Numbering(lowered.worst, higher_is_better=True)
         self._files: dict[str, str] = {}  # each file that it was read from, with its SHA-256
+        self._notes: tuple[str, ...] = ()
 
     @classmethod
     def from_table(
