@@ -10,7 +10,7 @@ from gomdd.analysis.importance import falling
 from gomdd.analysis.tables import Table, Tabular, show
 from gomdd.compiler import Variables
 from gomdd.errors import ModelError
-from gomdd.mdd import Diagram, Floats, Watch, probability, sensitivity
+from gomdd.mdd import Floats, Solution, Watch
 
 
 @dataclass(frozen=True)
@@ -61,24 +61,25 @@ class Diagnosis(Tabular):
 
 
 def diagnose(
-    evidence: Diagram,
+    evidence: Solution,
     variables: Variables,
     weights: Floats,
     label: Callable[[str], str],
     watch: Watch,
 ) -> Diagnosis:
-    chance = float(probability(evidence, weights[:, None], watch)[0, 0])
+    chance = float(evidence.probability(weights[:, None], watch)[0, 0])
     if chance == 0:
-        cause = "no states give it" if evidence.root == 0 else "its probability is 0"
+        some = evidence.probability(1 / variables.counts[variables.owner, None], watch)[0, 0]
+        cause = "its probability is 0" if some or len(variables) > 1000 else "no states give it"
         raise ModelError(f"the evidence is impossible: {cause}")
-    posterior = weights * sensitivity(evidence, weights, watch)[0] / chance
+    posterior = weights * evidence.sensitivity(weights, watch)[0] / chance
     likeliest = np.zeros(len(variables), np.uint32)
     for members, rows, _ in variables.blocks():
         likeliest[members] = weights[rows].argmax(axis=1)
     first_rows = variables.rows[:-1]
     with np.errstate(divide="ignore"):
         costs = np.log(weights[first_rows + likeliest])[variables.owner] - np.log(weights)
-    indices = evidence.most_probable(costs, likeliest, watch.kernel)
+    indices = evidence.most_probable(costs, likeliest, watch)
     logarithm = np.log(weights[first_rows + np.array(indices, np.uint32)]).sum() - math.log(chance)
     chosen = list(zip(variables.names, variables.states, indices, variables.nominal, strict=True))
     explanation = Explanation(

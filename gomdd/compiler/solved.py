@@ -50,13 +50,29 @@ class FoldedSolution:
         return self.two_state.probability(self.folding.fold(table), watch, threaded)
 
     def sensitivity(self, weights: Floats, watch: Watch) -> Floats:
+        return self.sensitivities(weights[:, None], watch)[..., 0]
+
+    def sensitivities(self, table: Floats, watch: Watch) -> Floats:
         folding, owner = self.folding, self.folding.variables.owner
-        found = self.two_state.sensitivity(folding.fold(weights[:, None]).ravel(), watch)
+        found = self.two_state.sensitivities(folding.fold(table), watch)
         spread = found[:, 2 * owner + folding.fails]
         is_last_to_pass = np.zeros(len(owner), bool)
         is_last_to_pass[:-1] = ~folding.fails[:-1] & folding.fails[1:] & (owner[:-1] == owner[1:])
         spread[2, ~is_last_to_pass] = 0
         return spread
+
+    def most_probable(self, costs: Floats, likeliest: Indices, watch: Watch) -> list[int]:
+        variables, fails = self.folding.variables, self.folding.fails
+        # Each half of a variable's states stands for its cheapest, and one that is empty for none.
+        halves, first_rows = 2 * variables.owner + fails, variables.rows[:-1]
+        by_cost = np.lexsort((costs, halves))
+        present, firsts = np.unique(halves[by_cost], return_index=True)
+        rows, folded = np.repeat(first_rows, 2), np.full(2 * len(variables), np.inf)
+        rows[present], folded[present] = by_cost[firsts], costs[by_cost[firsts]]
+        likely_half = fails[first_rows + likeliest].astype(np.uint32)
+        chosen = self.two_state.most_probable(folded, likely_half, watch)
+        states: list[int] = (rows[2 * np.arange(len(variables)) + chosen] - first_rows).tolist()
+        return states
 
 
 class SolvedSignals:

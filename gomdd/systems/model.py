@@ -255,8 +255,10 @@ class Model:
         if values is None and only_output:
             values = {worst}
         with self._levels.limits.watch("diagnosing", ADVICE) as watch:
-            if only_output and values and values == set(range(max(min(values), 2), worst + 1)):
-                evidence = self._levels.diagram(min(values) - 1).complement()
+            is_a_failed_level = values and values == set(range(max(min(values), 2), worst + 1))
+            if only_output and values and is_a_failed_level and self._levels.has_diagrams:
+                failed = self._levels.diagram(min(values) - 1).complement()
+                evidence = variables.weighed(failed, watch)
                 return diagnose(evidence, variables, weights, lowered.label, watch)
             wired = lowered.circuit(watch)
             facts: list[tuple[Cumulative, Any]] = [] if values is None else [(wired.output, values)]
@@ -271,7 +273,9 @@ class Model:
             root = circuit.all(
                 [circuit.any([x.equals(v) for v in sorted(seen)]) for x, seen in facts]
             )
-            (evidence,) = circuit.build([root], variables.counts.tolist(), None, watch)[0]
+            evidence = variables.solve(circuit, [root], self._levels.method, None, watch).solution(
+                0
+            )
             return diagnose(evidence, variables, weights, lowered.label, watch)
 
 
