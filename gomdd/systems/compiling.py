@@ -7,11 +7,13 @@ from typing import Any, overload
 from gomdd.chart import Chart, FlatChart, flat_chart_of
 from gomdd.chart.plain_data import collector_paused
 from gomdd.compiler import CompiledLevels, LoweredChart
-from gomdd.compiler.levels import Order
+from gomdd.compiler.levels import Order, checked_method
+from gomdd.compiler.sharing import compiled_together
 from gomdd.errors import ModelError, brief, naming
 from gomdd.mdd import Limits, Method
 from gomdd.quantities.times import Time
 from gomdd.systems.function import StructureFunction
+from gomdd.systems.origin import source_of
 from gomdd.systems.outcomes import named_system
 from gomdd.systems.system import System
 
@@ -83,7 +85,7 @@ def compile(
         function._levels = CompiledLevels(model._lowered, order, limits, method)
         return function
     flat = flat_chart_of(model)
-    with naming(model._source), collector_paused():
+    with naming(source_of(model)), collector_paused():
         name = chosen_output(flat, output)
         if system := named_system(flat, name, order, limits, method):
             return system
@@ -107,6 +109,16 @@ def compile_each(
         model = copy.copy(model)
         model.mission_time = time
     outputs: Any = (isinstance(model, Chart) and output is None and model.outputs) or [output]
+    is_plain = isinstance(model, Chart) and not model.alignments
+    if is_plain and len(outputs) > 1 and isinstance(order, str) and order == "auto":
+        assert isinstance(model, Chart)
+        flat, limits = flat_chart_of(model), Limits.of(memory_limit, time_limit)
+        signals = [flat.signal(name) for name in outputs]
+        with naming(source_of(model)):
+            compiled = compiled_together(flat, signals, checked_method(method), limits)
+            for name, (lowered, levels) in zip(outputs, compiled, strict=True):
+                yield System(lowered, levels, name)
+        return
     for name in outputs:
         yield compile(
             model,
