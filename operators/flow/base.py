@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Self, TypeAlias
 from pydantic import Field, StrictStr
 
 from operators.base import Operator
+from operators.fallible import RECIPROCALS
 from operators.fields import Quantity, Whole
 from operators.flow.timeline import EVERY_POINT, Draws, Points, Step, Timeline
 from operators.logic import Condition, Logic
@@ -18,6 +19,9 @@ Point: TypeAlias = Annotated[StrictStr | Whole, Field(union_mode="left_to_right"
 
 History: TypeAlias = Sequence[bool]
 """Whether a signal was present at each point so far."""
+
+TWINS = {"failure": ("reliability",), "rate": RECIPROCALS["rate"]}
+"""The fields that may be given in place of another."""
 
 Happens: TypeAlias = Callable[[str], bool]
 """Makes the operator's draw for one of its fields, and says whether that event comes up."""
@@ -44,8 +48,21 @@ class FlowOperator(Operator):
     def problems(self, worst: int) -> list[str]:
         found = super().problems(worst)
         for field in self.probability_fields:
-            found += range_problems(field, getattr(self, field), is_probability=True)
+            found += self.figure_problems(field, is_probability=True)
         return found
+
+    def given_as(self, field: str) -> str:
+        """The field itself, or the twin that stands in its place."""
+        twins = (twin for twin in TWINS.get(field, ()) if getattr(self, twin) is not None)
+        return next(twins, field)
+
+    def figure_problems(self, field: str, is_probability: bool = False) -> list[str]:
+        given = [name for name in (field, *TWINS.get(field, ())) if getattr(self, name) is not None]
+        if len(given) > 1:
+            return [f"has both {given[0]} and {given[1]}; give only one"]
+        if not given:
+            return [f"{field} is missing"]
+        return range_problems(given[0], getattr(self, given[0]), is_probability)
 
     def numbered(self, index_of: Callable[[str | int], int]) -> Self:
         """With numbers for the points that it names, which is how its rules need it."""

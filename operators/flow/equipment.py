@@ -45,7 +45,8 @@ class Component(Passing):
     probability_fields: ClassVar[tuple[str, ...]] = ("failure",)
     never_recovers: ClassVar[bool] = True
 
-    failure: Quantity
+    failure: Quantity | None = None
+    reliability: Quantity | None = None
 
     def rule_at(
         self, point: int, inputs: Sequence[History], memory: bool, happens: Happens
@@ -65,13 +66,15 @@ class Ageing(Passing):
     input_count: ClassVar[int | None] = 1
     list_fields: ClassVar[tuple[str, ...]] = ("durations",)
 
-    rate: Quantity
+    rate: Quantity | None = None
+    mtbf: Quantity | None = None
+    mttf: Quantity | None = None
     durations: tuple[Quantity, ...] | None = None
 
     def problems(self, worst: int) -> list[str]:
         return (
             super().problems(worst)
-            + range_problems("rate", self.rate)
+            + self.figure_problems("rate")
             + range_problems("durations", self.durations)
         )
 

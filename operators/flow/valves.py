@@ -18,7 +18,8 @@ class Valve(Passing):
     has_control: ClassVar[bool] = True
     probability_fields: ClassVar[tuple[str, ...]] = ("failure", "premature")
 
-    failure: Quantity
+    failure: Quantity | None = None
+    reliability: Quantity | None = None
     premature: Quantity = 0.0
 
     def own_states(self, worst: int) -> tuple[int, ...]:
