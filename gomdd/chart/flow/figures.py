@@ -1,0 +1,185 @@
+"""The figures of GO-FLOW operators, and the kinds of variable that are drawn by them."""
+
+import dataclasses
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+
+from gomdd.chart.common_cause import Event
+from gomdd.errors import ModelError
+from gomdd.quantities.context import Context
+from gomdd.quantities.laws import Floats, hazard
+from gomdd.quantities.sources import Source
+from operators.fields import Quantity
+from operators.flow import FlowOperator
+from operators.flow.equipment import Ageing, Generator
+
+_ROUNDING = 1e-15
+
+
+@dataclass(frozen=True)
+class Durations:
+    """The time that passes up to each point."""
+
+    entries: Sequence[Quantity]
+    scope: str
+    owner: str
+
+    @cached_property
+    def passing(self) -> list[int]:
+        """The points before which some time may pass."""
+        return [point for point, entry in enumerate(self.entries) if entry != 0]
+
+    def at(self, context: Context, points: Sequence[int]) -> Floats:
+        """With a row for each point, and a column for each sample or one for all."""
+        entries = [self.entries[point] for point in points]
+        if {*map(type, entries)} <= {float}:
+            return np.array(entries, dtype=np.float64)[:, None]
+        found = (
+            context.figure(entry, self.scope, self.owner, f"durations[{point + 1}]")
+            for entry, point in zip(entries, points, strict=True)
+        )
+        return np.stack(np.broadcast_arrays(*found)).reshape(len(points), -1)
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Those of an operator, or the part of them that falls to one `event` of a common cause."""
+
+    operator: FlowOperator
+    scope: str
+    durations: Durations
+    event: Event | None = None
+    peer: "Figures | None" = None  # the group's first member, which every other must equal
+
+    def shared(self, event: Event, peer: "Figures") -> "Figures":
+        return dataclasses.replace(self, event=event, peer=peer)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether they are all plain numbers, so that their weights never change."""
+        operator = self.operator
+        if isinstance(operator, Generator):
+            figures = operator.intensities
+        elif isinstance(operator, Ageing):
+            figures = (getattr(operator, operator.given_as("rate")), *self.durations.entries)
+        else:
+            fields = map(operator.given_as, operator.probability_fields)
+            figures = tuple(getattr(operator, field) for field in fields)
+        return self.event is None and {*map(type, figures)} <= {float}
+
+    def stated(self, context: Context, field: str) -> Floats:
+        """A field's whole value. It may have been given by one of its twins."""
+        given, name = self.operator.given_as(field), self.operator.id
+        quantity = getattr(self.operator, given)
+        if given == field and field != "rate" and isinstance(quantity, float):
+            return np.asarray(quantity)
+        value = context.figure(quantity, self.scope, name, given)
+        if given == "reliability":
+            return context.complement(quantity, self.scope, name, value)
+        return value if given == field else 1 / value
+
+    def intensity(self, context: Context, point: int) -> Floats:
+        """Equal entries are one figure, so an uncertain one is drawn once for them all."""
+        assert isinstance(self.operator, Generator)
+        entries = self.operator.intensities
+        if isinstance(entry := entries[point], float):
+            return np.asarray(entry)
+        field = f"intensities[{entries.index(entry) + 1}]"
+        return context.figure(entry, self.scope, self.operator.id, field)
+
+    def chance(self, context: Context, field: str) -> Floats:
+        """Of failing at one try."""
+        return self._part(context, lambda figures: figures.stated(context, field))
+
+    def hazards(self, context: Context, points: Sequence[int]) -> Floats:
+        """The rate times the duration, with a row for each point."""
+        return self._part(
+            context, lambda own: own.stated(context, "rate") * own.durations.at(context, points)
+        )
+
+    def _part(self, context: Context, total_of: Callable[["Figures"], Floats]) -> Floats:
+        total = total_of(self)
+        if self.event is None or self.peer is None:
+            return total
+        first, name = self.peer.operator.id, self.operator.id
+        if first != name and not np.allclose(total_of(self.peer), total, rtol=1e-9, atol=0):
+            raise ModelError(
+                f"{first!r} and {name!r} have different failure data, and the common cause"
+                f" {self.event.group.name!r} assumes that they are alike; let them share it"
+            )
+        return total * self.event.share_of(context)
+
+
+def _column(weights: Floats) -> list[Floats]:
+    """The rows of a table, as scalars where it has one column."""
+    return list(weights[:, 0] if weights.shape[1] == 1 else weights)
+
+
+@dataclass(frozen=True)
+class Tries(Source):
+    """Which of the tries at some points is the first to work, or that none does."""
+
+    figures: Figures
+    field: str
+    points: Sequence[int]
+
+    def weights(self, context: Context) -> Sequence[Floats]:
+        failure = self.figures.chance(context, self.field)
+        first_success = (failure**done * (1 - failure) for done in range(len(self.points)))
+        return [*first_success, failure ** len(self.points)]
+
+
+@dataclass(frozen=True)
+class Start(Source):
+    """Whether it starts in its unusual position, which is the field's event unless `inverted`."""
+
+    figures: Figures
+    field: str
+    inverted: bool
+
+    def weights(self, context: Context) -> Sequence[Floats]:
+        chance = self.figures.stated(context, self.field)
+        return (1 - chance, chance) if self.inverted else (chance, 1 - chance)
+
+
+@dataclass(frozen=True)
+class Lifetime(Source):
+    """That it outlasts some points, or else the one by which it fails, from the last back."""
+
+    figures: Figures
+    points: Sequence[int]
+    is_first: bool  # whether it cannot have aged before these points
+
+    def weights(self, context: Context) -> Sequence[Floats]:
+        hazards = self.figures.hazards(context, self.points)
+        surviving, failing = np.exp(-np.cumsum(hazards, axis=0)), hazard(hazards)[1]
+        failing[1:] *= surviving[:-1]
+        return _column(np.concatenate([surviving[-1:], failing[::-1]]))
+
+
+@dataclass(frozen=True)
+class Bands(Source):
+    """Between which of a generator's intensities its draw lies."""
+
+    figures: Figures
+    ranks: Sequence[Sequence[int]]  # the points of each intensity, from the lowest up
+
+    def weights(self, context: Context) -> Sequence[Floats]:
+        bounds = [self.figures.intensity(context, points[0]) for points in self.ranks]
+        if all(bound.ndim == 0 for bound in bounds):
+            # In decimal, so that an intensity of 0.999999999999 leaves exactly 1e-12.
+            exact = [Decimal(repr(bound)) for bound in (0.0, *map(float, bounds), 1.0)]
+            widths = [np.asarray(float(high - low)) for low, high in itertools.pairwise(exact)]
+        else:
+            widths = list(np.diff(np.broadcast_arrays(0, *bounds, 1), axis=0))
+        if any((width < -_ROUNDING).any() for width in widths):
+            raise ModelError(
+                "its intensities change their order from sample to sample, and one draw serves"
+                " them all; write them so that they keep it, such as 'p' and 'p * share'"
+            )
+        return [np.maximum(width, 0) for width in widths]
