@@ -1,0 +1,256 @@
+"""A compiled GO-FLOW chart: one signal at one point, and the intensities of all."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NoReturn, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gomdd.analysis.diagnosis import Diagnosis
+from gomdd.analysis.groups import GroupImportance, GroupRow
+from gomdd.analysis.held import held
+from gomdd.analysis.importance import (
+    FussellVesely,
+    Importance,
+    ImportanceRow,
+    fussell_vesely,
+    importance,
+    ratio,
+)
+from gomdd.analysis.numbering import one_or_many
+from gomdd.analysis.uncertainty import Sweep
+from gomdd.chart.flow import FlatFlow
+from gomdd.chart.flow.header import ABSENT, PRESENT
+from gomdd.chart.flow.variation import varied_flow
+from gomdd.chart.plain_data import collector_paused
+from gomdd.compiler import CompiledLevels
+from gomdd.compiler.flow import LoweredFlow
+from gomdd.compiler.levels import ADVICE, Order
+from gomdd.errors import ModelError, brief, nearest
+from gomdd.mdd import Limits, Method, Watch
+from gomdd.quantities.times import Time
+from gomdd.systems.flow_diagnosis import Evidence, Fact, signal_facts, signal_values, state_facts
+from gomdd.systems.model import Level, Observed, by_id
+from gomdd.systems.system import System
+
+_LOWERING = "writing the chart out over its points", "use fewer points"
+_BY_POINTS = "it has only its points: gomdd.intensities (gomdd intensities) gives each of them"
+_BY_OPERATORS = "an operator may fail at many points: see cut_sets, importance and what_if"
+
+
+def _refuse(query: str, reason: str) -> NoReturn:
+    raise ModelError(f"a GO-FLOW chart has no {query}, since {reason}")
+
+
+class FlowSystem(System):
+    """One signal of a GO-FLOW chart at one `point`, as `gomdd.compile` gives it.
+
+    Its value is 1 if the signal is present and 2 if it is absent, which is its `failure`. An
+    operator's state over the mission is 1 (good), 2 (failed) or 0 (premature).
+    """
+
+    _lowered: LoweredFlow
+
+    @property
+    def point(self) -> str:
+        """The name of its time point."""
+        return self._lowered.flat.points[self._lowered.point]
+
+    @property
+    def components(self) -> dict[str, tuple[int, ...]]:
+        """The states of each operator and common-cause event on which chance acts."""
+        return dict(self._lowered.components)
+
+    @property
+    def order(self) -> tuple[str, ...]:
+        """The operators, as the diagrams first meet them from the top down."""
+        return tuple(dict.fromkeys(map(self._lowered.owner, self._levels.order)))
+
+    def importance(self, level: Level = None, *, time: Time | None = None) -> Importance:
+        """The measures of each operator, over all the points up to this one.
+
+        At its best an operator never fails, and at its worst it fails wherever it can.
+        """
+        lowered, levels, weights = self._lowered, self._levels, self._weights.column(time)
+        title, names = self._title("Importance", level), self._changeable()
+        by_variable = importance(levels, PRESENT, weights, title)
+        several = [name for name in names if len(lowered.owned.get(name, ())) != 1]
+        failure, groups = self.failure(), [lowered.owned.get(name, ()) for name in several]
+        with levels.limits.watch("computing importance", ADVICE) as watch:
+            found = held(levels.solution(PRESENT), levels.variables, weights, groups, watch)
+            evidence = self._failed(watch)
+            prior, joint = (
+                dict(zip(evidence.components, side, strict=True))
+                for side in evidence.departures().tolist()
+            )
+        measures = (
+            found.span,
+            ratio(found.harm, failure),
+            found.span,  # a place for `diagnostic`
+            ratio(found.worst, failure),
+            ratio(failure, found.best),
+        )
+        grouped = dict(
+            zip(several, map(ImportanceRow._make, np.transpose(measures).tolist()), strict=True)
+        )
+        rows = {
+            name: (grouped[name] if name in grouped else by_variable[name])._replace(
+                diagnostic=float(ratio(joint[name], failure))
+            )
+            for name in names
+        }
+        return Importance(title, levels, rows, {name: prior[name] for name in names})
+
+    def group_importance(self, level: Level = None, *, time: Time | None = None) -> GroupImportance:
+        """The importance of each common-cause group as a whole, apart from single failures."""
+        lowered, levels, weights = self._lowered, self._levels, self._weights.column(time)
+        title, groups = (
+            self._title("Importance of common causes", level),
+            lowered.common_cause_groups(),
+        )
+        if not groups:
+            return GroupImportance(title, levels, {})
+        events = [name for name in self._changeable() if name not in lowered.flat.operators]
+        members = [[e for e in events if lowered.flat.events[e].group.name == g] for g in groups]
+        with levels.limits.watch("computing the importance of common causes", ADVICE) as watch:
+            solution, failure = levels.solution(PRESENT), self.failure()
+            found = held(solution, levels.variables, weights, list(groups.values()), watch)
+            chances = self._failed(watch).chance_of_any(members)
+        shares = ratio(found.harm, failure), ratio(found.worst, failure), ratio(failure, found.best)
+        rows = map(GroupRow._make, np.transpose((chances, *shares)).tolist())
+        return GroupImportance(title, levels, dict(zip(groups, rows, strict=True)))
+
+    def fussell_vesely(
+        self,
+        level: Level = None,
+        *,
+        components: Iterable[str | int] | None = None,
+        time: Time | None = None,
+    ) -> FussellVesely:
+        """The share of failure in which some minimal cut set with the operator has occurred."""
+        title, known = self._title("Fussell-Vesely importance", level), self._lowered.components
+        names = (
+            self._changeable() if components is None else list(map(str, one_or_many(components)))
+        )
+        for name in names:
+            if name not in known:
+                raise ModelError(
+                    f"{brief(name)} is no operator with states that this output depends on"
+                    + nearest(name, known)
+                )
+        rows = {name: self._lowered.owned.get(name, []) for name in names}
+        return fussell_vesely(self._family(PRESENT, False), self._weights.column(time), rows, title)
+
+    def diagnose(
+        self,
+        value: Observed | None = None,
+        *,
+        signals: Mapping[Any, Observed | Mapping[Any, Observed]] | None = None,
+        states: Mapping[Any, Observed | Mapping[Any, Observed]] | None = None,
+        time: Time | None = None,
+    ) -> Diagnosis:
+        """What each operator has in fact done by the last point of the evidence.
+
+        `value` is that of this signal at this point. Each entry of `signals` is "present" or
+        "absent", or True or False, and each of `states` an operator's state. An entry holds at this
+        point, unless it is a dict by point: `signals={"light": {"10 h": True, "20 h": False}}`.
+        With no evidence, this signal is absent.
+        """
+        self._weights.moment(time)
+        lowered, flat = self._lowered, self._lowered.flat
+        seen = signal_facts(flat, signals, lowered.point)
+        own = state_facts(flat, states, lowered.point)
+        if value is not None or not (seen or own):
+            possible = signal_values(ABSENT if value is None else value)
+            seen.append(Fact(lowered.output, lowered.point, possible))
+        with self._levels.limits.watch("diagnosing", ADVICE) as watch, collector_paused():
+            return Evidence(lowered, seen, own, self._levels.method, watch).diagnosis()
+
+    def what_if(
+        self,
+        *,
+        states: Mapping[Any, int] | None = None,
+        probabilities: Mapping[Any, Any] | None = None,
+        parameters: Mapping[str, Any] | None = None,
+    ) -> Self:
+        """A new system with operators forced to `states` from the start, or with other figures.
+
+        An entry of `probabilities` is a probability of failure, a generator's intensities, or
+        fields by name, as in `{"pump": {"rate": 0.002}}`.
+        """
+        old, levels = self._lowered, self._levels
+        flat = varied_flow(
+            old.flat,
+            by_id(states, "states"),
+            by_id(probabilities, "probabilities"),
+            by_id(parameters, "parameters"),
+        )
+        with levels.limits.watch(*_LOWERING) as watch, collector_paused():
+            new = LoweredFlow.of(flat, old.output, old.point, watch)
+        if new.has_circuit_of(old):
+            return type(self)(new, levels.restated(new), self.output)
+        order: Order = "auto"
+        if levels.solved.order is not None:
+            order = list(dict.fromkeys((*self.order, *new.owned)))
+        compiled = CompiledLevels(new, order, levels.limits, levels.method)
+        return type(self)(new, compiled, self.output)
+
+    def sweep(
+        self, parameter: str, values: ArrayLike, level: Level = None, *, time: Time | None = None
+    ) -> Sweep:
+        """The probability of absence for each of the values of a named parameter."""
+        if not self._lowered.depends_on_ranks:
+            return super().sweep(parameter, values, level, time=time)
+        name = self._lowered.flat.context().resolve(str(parameter), "")
+        numbers = self._weights.swept(name, values)
+        systems = (self.what_if(parameters={name: number}) for number in numbers.tolist())
+        return Sweep(name, numbers, np.array([each.failure(level, time=time) for each in systems]))
+
+    def curve(self, *_: object, **__: object) -> NoReturn:
+        _refuse("curve over time", _BY_POINTS)
+
+    def mean_failure(self, *_: object, **__: object) -> NoReturn:
+        _refuse("mean over time", _BY_POINTS)
+
+    def mttf(self, *_: object, **__: object) -> NoReturn:
+        _refuse("mean time to failure", _BY_POINTS)
+
+    def steady_state(self, *_: object, **__: object) -> NoReturn:
+        _refuse("steady state", _BY_POINTS)
+
+    def minimal_cut_vectors(self, *_: object, **__: object) -> NoReturn:
+        _refuse("state vectors", _BY_OPERATORS)
+
+    minimal_path_vectors = minimal_cut_vectors
+
+    def derivative(self, *_: object, **__: object) -> NoReturn:
+        _refuse("logic derivatives", _BY_OPERATORS)
+
+    def state_importance(self, *_: object, **__: object) -> NoReturn:
+        _refuse("importance by state", _BY_OPERATORS)
+
+    state_fussell_vesely = state_importance
+
+    def __repr__(self) -> str:
+        return f"<System {self.name!r}: signal {self.output!r} at point {self.point!r}>"
+
+    def _title(self, measure: str, level: Level) -> str:
+        self._numbering.level(level)
+        return f"{measure} for {self.output} at {self.point}"
+
+    def _changeable(self) -> list[str]:
+        return [name for name, states in self._lowered.components.items() if len(states) > 1]
+
+    def _failed(self, watch: Watch) -> Evidence:
+        absent = Fact(self._lowered.output, self._lowered.point, frozenset({ABSENT}))
+        with collector_paused():
+            return Evidence(self._lowered, [absent], [], self._levels.method, watch)
+
+
+def compile_flow(
+    flat: FlatFlow, output: str, point: object, order: Order, limits: Limits, method: Method
+) -> FlowSystem:
+    index = flat.header.count - 1 if point is None else flat.header.index_of(point)
+    with limits.watch(*_LOWERING) as watch:
+        lowered = LoweredFlow.of(flat, flat.signal(output), index, watch)
+    return FlowSystem(lowered, CompiledLevels(lowered, order, limits, method), output)
