@@ -1,0 +1,41 @@
+"""A GO-FLOW chart as a schematic."""
+
+from collections.abc import Sequence
+
+from gomdd.chart.flow import FlatFlow
+from gomdd.views.schematic import Schematic, Symbol, Wire
+from operators.flow import FlowOperator
+from operators.flow.gates import Delay, KOfN, Phase
+from operators.flow.valves import Switch
+
+_LEGEND = "Symbols show GO-FLOW type and id. Dashed: a demand. Bold: an output."
+
+
+def _remarks(flat: FlatFlow, operator: FlowOperator) -> list[str]:
+    found = []
+    if isinstance(operator, KOfN):
+        found.append(f"k = {operator.k}")
+    elif isinstance(operator, Delay):
+        found.append(f"{operator.steps} step{'s' * (operator.steps > 1)}")
+    elif isinstance(operator, Phase):
+        ends = (flat.points[flat.header.index_of(end)] for end in (operator.start, operator.end))
+        found.append(" to ".join(dict.fromkeys(ends)))
+    if operator.id in flat.events:
+        found.append(f"[{flat.events[operator.id].group.name}]")
+    return found
+
+
+def _symbol(flat: FlatFlow, operator: FlowOperator) -> Symbol:
+    ports = ("", "open", "close") if isinstance(operator, Switch) else ("",) * len(operator.inputs)
+    wires = [
+        Wire(signal, ports[port], operator.has_control and port > 0)
+        for port, signal in enumerate(operator.inputs)
+    ]
+    kind, scope = str(operator.type_number or operator.type_name), flat.scopes.get(operator.id, "")
+    return Symbol(operator.id, kind, operator.label, wires, _remarks(flat, operator), scope)
+
+
+def flow_schematic(flat: FlatFlow, signals: Sequence[str]) -> Schematic:
+    """`signals` are marked as the outputs."""
+    symbols = {name: _symbol(flat, operator) for name, operator in flat.operators.items()}
+    return Schematic(flat.header.name, _LEGEND, symbols, list(map(flat.signal, signals)))
