@@ -1,6 +1,7 @@
 """Every released interface still holds: names, arguments, flags and JSON fields."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -24,6 +25,8 @@ def takes_every_call(new, old):
     def by_position(arguments):
         return [entry.split()[:2] for entry in arguments if "POSITIONAL" in entry.split()[1]]
 
+    # No call can tell what `*arguments` is named.
+    new, old = ([re.sub(r"\w+ VAR_POS", "* VAR_POS", e) for e in entries] for entries in (new, old))
     names = {entry.split()[0] for entry in old}
     # Spelling out what `**fields` took changes no call that worked.
     took_any = any("VAR_KEYWORD" in entry for entry in old)

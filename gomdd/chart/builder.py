@@ -1,13 +1,14 @@
 """The builder methods that charts and sub-charts share."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Protocol, TypeAlias
+from typing import Any, ClassVar, Protocol, Unpack
 
 import numpy as np
 from pydantic import ValidationError
 
 from gomdd.chart.event_trees import Alignment, EventTree
+from gomdd.chart.keywords import Figure, Figures, Id, Inputs, Use, spelled_out
 from gomdd.chart.records import (
     MAX_OPERATORS,
     CommonCause,
@@ -19,15 +20,21 @@ from gomdd.chart.records import (
 )
 from gomdd.errors import LimitError, ModelError, brief, nearest
 from gomdd.quantities.context import TIME
-from operators import TYPES, Operator, basic, contacts, find_type, multiple, values
+from operators import TYPES, Operator, find_type
 from operators.fields import Quantity, Record
 from operators.flow import FLOW_TYPES, FlowOperator
 
-Id: TypeAlias = str | int
-Figure: TypeAlias = float | str | Mapping[str, object]
-"""A number, text such as "2 * q" or "120 FIT", or a distribution."""
-Inputs: TypeAlias = Id | Iterable[Id]
-
+__all__ = [
+    "DECLARATIONS",
+    "BaseBuilder",
+    "Body",
+    "Definition",
+    "Figure",
+    "Id",
+    "Inputs",
+    "operator_class",
+    "plain_name",
+]
 
 DECLARATIONS: dict[str, tuple[str, type[Record]]] = {
     "common_causes": ("common cause", CommonCause),
@@ -109,14 +116,26 @@ class BaseBuilder:
         self._worst = worst  # a sub-chart learns it only when it is used
         self._edits = 0
 
-    def add(self, kind: int | str | type[Operator], id: Id, *inputs: Inputs, **fields: Any) -> Any:
-        """Add an operator of any type, your own included. Several signals come as a tuple."""
+    def add(
+        self, kind: int | str | type[Operator], id: Id, *inputs: Inputs, **fields: object
+    ) -> Any:
+        """Add an operator of any type, your own included, with the `fields` of that type.
+
+        Returns its signal, or a tuple if it has several.
+        """
         found = operator_class(kind, f"operator {id!r}", self.operator_types)
         names = self._add(found, id, inputs, fields).outputs()
         return names[0] if len(names) == 1 else names
 
-    def parameter(self, name: str, value: Any) -> str:
-        """Name a number, an expression or an uncertain number, and return the name."""
+    def parameter(self, name: str, value: Figure) -> str:
+        """Name a number, an expression or an uncertain number, and return the name.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart()
+        >>> _ = chart.generator("pump", failure=chart.parameter("q", 0.25))
+        >>> gomdd.compile(chart).what_if(parameters={"q": 0.5}).failure()
+        0.5
+        """
         ((name, quantity),) = validated(
             Parameters, {"parameters": {name: value}}
         ).parameters.items()
@@ -131,15 +150,22 @@ class BaseBuilder:
         members: Iterable[Id],
         *,
         model: str,
-        factors: Sequence[Any],
+        factors: Figures,
         split: str | None = None,
-        detected_factors: Sequence[Figure] | None = None,
+        detected_factors: Figures | None = None,
     ) -> None:
         """Let operators fail together, by "beta-factor", "MGL", "alpha-factor" or "phi-factor".
 
         The members' own failure data, which must be equal, is the total from all causes. The
         factors `split` its "rate", by default where there is a law, or its "probability".
         `detected_factors` take their place for the failures that diagnostics detect.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart()
+        >>> _ = chart.or_gate("either", [chart.generator(name, failure=0.1) for name in "ab"])
+        >>> chart.common_cause("pumps", ["a", "b"], model="beta-factor", factors=[0.2])
+        >>> [str(cut) for cut in gomdd.compile(chart).cut_sets()]
+        ['pumps[a,b](2)', 'a(2)-b(2)']
         """
         data: dict[str, object] = {
             "name": name,
@@ -150,13 +176,14 @@ class BaseBuilder:
         data |= {"split": split, "detected_factors": detected_factors}
         self._declare("common_causes", data, name)
 
+    @spelled_out
     def use(
         self,
         id: Id,
         subchart: Reusable,
-        *inputs: Inputs,
-        parameters: Mapping[str, Any] | None = None,
-        **fields: Any,
+        *upstream: Inputs,
+        parameters: Mapping[str, Figure] | None = None,
+        **fields: Unpack[Use],
     ) -> Any:
         """Add an independent copy of a sub-chart, whose operators get the ids "id/...".
 
@@ -174,17 +201,17 @@ class BaseBuilder:
         for name, definition in definitions.items():
             if self._definitions.get(name, definition) != definition:
                 raise ModelError(f"two different sub-charts are named {name!r}")
-        fields |= {"chart": subchart.name, "parameters": parameters or {}}
-        instance = self._add(Instance, id, inputs, fields)
+        given = {**fields, "chart": subchart.name, "parameters": parameters or {}}
+        instance = self._add(Instance, id, upstream, given)
         self._definitions |= definitions
         assert isinstance(instance, Instance)
         names = definitions[subchart.name].signals_of(instance)
         return names[0] if len(names) == 1 else names
 
     def _add(
-        self, kind: type[Operator], id: object, inputs: tuple[Any, ...], fields: dict[str, Any]
+        self, kind: type[Operator], id: object, inputs: tuple[Any, ...], given: Mapping[str, object]
     ) -> Operator:
-        fields["id"] = id if type(id) is str else plain_name(id)
+        fields = {**given, "id": id if type(id) is str else plain_name(id)}
         if inputs:
             if "inputs" in fields:
                 raise ModelError(f"operator {id!r}: its inputs are given twice")
@@ -210,84 +237,6 @@ class BaseBuilder:
             raise LimitError(f"a chart may have at most {MAX_OPERATORS:,} {kind}s")
         known[name] = value
         self._edits += 1
-
-
-class ChartBuilder(BaseBuilder):
-    """Each method adds an operator and returns the name of its signal, to pass on as an input.
-
-    `fields` are those of the chart file, such as `label`, `failure`, `premature` and `rate`.
-    An input may name an operator that is added later.
-    """
-
-    def component(self, id: Id, signal: Id, **fields: Any) -> str:
-        """Type 1: passes the signal unless it has failed."""
-        return self._add(basic.Component, id, (signal,), fields).id
-
-    def or_gate(self, id: Id, *inputs: Inputs, **fields: Any) -> str:
-        """Type 2: the best input."""
-        return self._add(basic.Or, id, inputs, fields).id
-
-    def trigger(self, id: Id, signal: Id, **fields: Any) -> str:
-        """Type 3: like a component, and may fire prematurely."""
-        return self._add(contacts.Trigger, id, (signal,), fields).id
-
-    def multi_generator(self, id: Id, **fields: Any) -> tuple[str, ...]:
-        """Type 4: dependent sources; needs `signals` and `rows`."""
-        return self._add(multiple.MultiGenerator, id, (), fields).outputs()
-
-    def generator(self, id: Id, probabilities: Any = None, **fields: Any) -> str:
-        """Type 5: a source, with `probabilities` for the values 1..N, or `failure`, or a law."""
-        if probabilities is not None:
-            fields["probabilities"] = probabilities
-        return self._add(basic.Generator, id, (), fields).id
-
-    def normally_open(self, id: Id, signal: Id, control: Id, **fields: Any) -> str:
-        """Type 6: passes the signal once the control has come."""
-        return self._add(basic.NormallyOpen, id, (signal, control), fields).id
-
-    def normally_closed(self, id: Id, signal: Id, control: Id, **fields: Any) -> str:
-        """Type 7: passes the signal if it comes before the control."""
-        return self._add(contacts.NormallyClosed, id, (signal, control), fields).id
-
-    def delay(self, id: Id, signal: Id, **fields: Any) -> str:
-        """Type 8: adds one of `delays`, drawn by `probabilities`."""
-        return self._add(values.Delay, id, (signal,), fields).id
-
-    def function(self, id: Id, signal: Id, control: Id, **fields: Any) -> str:
-        """Type 9: adds the one of `increments` listed for the control's lag in `differences`."""
-        return self._add(values.Function, id, (signal, control), fields).id
-
-    def and_gate(self, id: Id, *inputs: Inputs, **fields: Any) -> str:
-        """Type 10: the worst input."""
-        return self._add(basic.And, id, inputs, fields).id
-
-    def k_of_n(self, id: Id, *inputs: Inputs, **fields: Any) -> str:
-        """Type 11: meets a level when `k` of its inputs do."""
-        return self._add(basic.KOfN, id, inputs, fields).id
-
-    def splitter(self, id: Id, signal: Id, **fields: Any) -> tuple[str, ...]:
-        """Type 12: sends the signal to one of `signals`, drawn by `probabilities`."""
-        return self._add(multiple.Splitter, id, (signal,), fields).outputs()
-
-    def table(self, id: Id, *inputs: Inputs, **fields: Any) -> tuple[str, ...]:
-        """Type 13: looks the inputs up in `rows`, and gives `signals`."""
-        return self._add(multiple.Table, id, inputs, fields).outputs()
-
-    def linear(self, id: Id, *inputs: Inputs, **fields: Any) -> str:
-        """Type 14: `constant` plus the inputs weighted by `coefficients`, rounded down."""
-        return self._add(values.Linear, id, inputs, fields).id
-
-    def value_gate(self, id: Id, signal: Id, **fields: Any) -> str:
-        """Type 15: `inside` while the signal is from `low` to `high`, else `outside`."""
-        return self._add(values.ValueGate, id, (signal,), fields).id
-
-    def actuated_open(self, id: Id, signal: Id, control: Id, **fields: Any) -> str:
-        """Type 16: the earlier of the signal and the control."""
-        return self._add(contacts.ActuatedOpen, id, (signal, control), fields).id
-
-    def actuated_closed(self, id: Id, signal: Id, control: Id, **fields: Any) -> str:
-        """Type 17: the control, if it comes before the signal."""
-        return self._add(contacts.ActuatedClosed, id, (signal, control), fields).id
 
 
 def plain_name(name: object) -> object:

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from gomdd.chart.builder import BaseBuilder, ChartBuilder, Figure, Id, plain_name
+from gomdd.chart.builder import BaseBuilder, Figure, Id, plain_name
 from gomdd.chart.event_trees import Alignment, EventTree
 from gomdd.chart.flat import FlatChart
+from gomdd.chart.go_builder import ChartBuilder
 from gomdd.chart.plain_data import CHART_FIELDS, Reader, body_data, collector_paused
 from gomdd.chart.records import FORMAT, Header, check_format, plain, validated
 from gomdd.chart.validation import flatten
