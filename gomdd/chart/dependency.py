@@ -1,0 +1,152 @@
+"""Dependencies: operators that stand by for each other, share repair crews or stop together."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Annotated
+
+from pydantic import Field
+
+from gomdd.chart.common_cause import Event
+from gomdd.errors import nearest, note
+from operators import Fallible, Operator
+from operators.fields import Name, Quantity, Record, Whole
+
+MAX_MEMBERS = 12
+
+
+class Dependency(Record):
+    """Operators whose failures and repairs form one Markov chain. Their order matters."""
+
+    name: Name
+    members: Annotated[tuple[Name, ...], Field(min_length=2)]
+    running: Annotated[Whole, Field(ge=1)] | None = None
+    """The first so many sound members run, and the others wait. By default all run."""
+    dormancy: Quantity = 0.0
+    """The share of its rate at which a waiting member fails."""
+    start_failure: Quantity = 0.0
+    """The probability that a waiting member fails when a failure calls on it."""
+    crews: Annotated[Whole, Field(ge=1)] | None = None
+    """The first so many failed members are under repair. By default all are."""
+    needed: Annotated[Whole, Field(ge=0)] = 0
+    """With fewer sound members, the group stands still."""
+
+    @property
+    def has_standby(self) -> bool:
+        return self.running is not None and self.running < len(self.members)
+
+    def description(self) -> str:
+        """Its fields in words, such as "1 of 2 runs, cold standby, 1 crew"."""
+        words = []
+        if self.has_standby:
+            words.append(f"{self.running} of {len(self.members)} run{'s' * (self.running == 1)}")
+            if self.dormancy in (0, 1):
+                words.append("hot standby" if self.dormancy else "cold standby")
+            else:
+                words.append(f"warm standby at {_shown(self.dormancy)} of the rate")
+            if self.start_failure != 0:
+                words.append(f"fails to start with {_shown(self.start_failure)}")
+        if self.crews is not None:
+            words.append(f"{self.crews} crew{'s' * (self.crews > 1)}")
+        if self.needed > 1:
+            words.append(f"stands still below {self.needed} sound")
+        return ", ".join(words) or "all run"
+
+
+def _shown(share: Quantity) -> str:
+    if isinstance(share, float):
+        return f"{share:.12g}"
+    return share if isinstance(share, str) else f"a {share.distribution} share"
+
+
+def dependency_problems(
+    dependencies: Iterable[Dependency],
+    operators: Mapping[str, Operator],
+    events: Mapping[str, Event],
+    broken: Collection[str] = (),
+) -> list[str]:
+    """What is wrong apart from the figures. `broken` names operators that could not be read."""
+    problems: list[str] = []
+    homes: dict[str, str] = {}
+    names: set[str] = set()
+    for dependency in dependencies:
+        found = ["is defined twice"] * (dependency.name in names) + _field_problems(dependency)
+        names.add(dependency.name)
+        for name in dependency.members:
+            if homes.setdefault(name, dependency.name) != dependency.name:
+                found.append(
+                    f"member {name!r} is in the dependency {homes[name]!r} too, and an operator"
+                    " can be in only one; join the two"
+                )
+            elif name not in broken and (problem := _member_problem(name, operators)):
+                found.append(problem)
+        found += _common_cause_problems(dependency, events)
+        problems += [f"dependency {dependency.name!r}: {problem}" for problem in found]
+    return problems
+
+
+def _field_problems(dependency: Dependency) -> list[str]:
+    found, count = [], len(dependency.members)
+    if count > MAX_MEMBERS:
+        found.append(
+            f"has {count} members, and the limit is {MAX_MEMBERS}, since its Markov chain has a"
+            " state for each set of them; split it"
+        )
+    if len(set(dependency.members)) < count:
+        found.append("lists a member twice")
+    for field in ("running", "needed"):
+        if (number := getattr(dependency, field) or 0) > count:
+            found.append(f"{field} is {number}, but it has only {count} members")
+    return found
+
+
+def _member_problem(name: str, operators: Mapping[str, Operator]) -> str | None:
+    if (member := operators.get(name)) is None:
+        return f"unknown member {name!r}{nearest(name, operators)}"
+    if not isinstance(member, Fallible) or not member.has_rate:
+        return (
+            f"member {name!r} has no constant rate of failure, which every member needs:"
+            " a rate and, if it is repaired, a repair_rate"
+        )
+    if member.test_interval is not None:
+        return f"member {name!r} has a test_interval, but a member's repair starts when it fails"
+    if member.premature is not None:
+        return f"member {name!r} can be premature, but a member is either sound or failed"
+    if member.initial_failure not in (None, 0):
+        return f"member {name!r} has an initial_failure, but members start sound"
+    return None
+
+
+def _common_cause_problems(dependency: Dependency, events: Mapping[str, Event]) -> list[str]:
+    found = []
+    groups = (events[name].group for name in dependency.members if name in events)
+    for group in {group.name: group for group in groups}.values():
+        if outside := [name for name in group.members if name not in dependency.members]:
+            found.append(
+                f"the common cause {group.name!r} lies partly outside it, at {outside[0]!r};"
+                " a group must lie within one dependency, or outside all"
+            )
+        elif group.split == "probability":
+            found.append(
+                f"the common cause {group.name!r} splits the probability, and within a dependency"
+                ' it must have split = "rate"'
+            )
+    return found
+
+
+def note_idle_fields(dependency: Dependency, operators: Mapping[str, Operator]) -> None:
+    """Say which fields of a valid dependency can have no effect."""
+    count, idle = len(dependency.members), {}
+    members = [operators[name] for name in dependency.members]
+    repaired = sum(isinstance(member, Fallible) and member.is_repaired for member in members)
+    if not dependency.has_standby:
+        waits = "no member waits; set running below the number of members"
+        idle = {f: waits for f in ("dormancy", "start_failure") if getattr(dependency, f) != 0}
+    elif dependency.start_failure != 0 and dependency.needed == count:
+        idle["start_failure"] = "the group stands still after one failure, and calls on no member"
+    if dependency.crews is not None and not repaired:
+        idle["crews"] = "no member has a repair_rate"
+    elif dependency.crews is not None and dependency.crews >= repaired:
+        idle["crews"] = "there is one for each member that is repaired, as by default"
+    if dependency.needed == 1:
+        idle["needed"] = "below 1 sound member, none is left to fail"
+    for field, reason in idle.items():
+        note(f"dependency {dependency.name!r}: {field} has no effect, since {reason}")
