@@ -1,0 +1,1 @@
+"""Markov chains with constant rates, solved so that small probabilities keep their digits."""

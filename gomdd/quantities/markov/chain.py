@@ -1,0 +1,86 @@
+"""A Markov chain as a list of moves."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gomdd.quantities.laws import Floats
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+    Sparse: TypeAlias = csr_array[np.float64, tuple[int, int]]
+
+Ints: TypeAlias = NDArray[np.intp]
+Flags: TypeAlias = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Move k leads from state `starts[k]` to another, `ends[k]`, at the positive `rates[k]`.
+
+    Several moves may join the same two states.
+    """
+
+    initial: Floats
+    starts: Ints
+    ends: Ints
+    rates: Floats
+
+    @classmethod
+    def of(cls, initial: Floats, starts: Ints, ends: Ints, rates: Floats) -> "Chain":
+        """From moves of which some may have the rate 0."""
+        real = rates > 0
+        return cls(initial, starts[real], ends[real], rates[real])
+
+    @property
+    def size(self) -> int:
+        return len(self.initial)
+
+    def leaving(self) -> Floats:
+        """The total rate out of each state."""
+        return np.bincount(self.starts, self.rates, self.size).astype(np.float64)
+
+    def dense(self) -> Floats:
+        cells = np.bincount(self.starts * self.size + self.ends, self.rates, self.size**2)
+        return cells.astype(np.float64).reshape(self.size, self.size)
+
+    def sparse(self) -> "Sparse":
+        from scipy.sparse import csr_array
+
+        return csr_array((self.rates, (self.starts, self.ends)), shape=(self.size, self.size))
+
+    def reachable(self) -> Ints:
+        """The states that can occur, nearest first."""
+        return reached(self.initial > 0, self.starts, self.ends)
+
+    def all_reach(self, state: int) -> bool:
+        """Whether every state can lead to this one."""
+        return len(reached(np.arange(self.size) == state, self.ends, self.starts)) == self.size
+
+    def among(self, states: Ints) -> "Chain":
+        """The part between these states, which are numbered in the order given."""
+        number = np.full(self.size, -1)
+        number[states] = np.arange(len(states))
+        starts, ends = number[self.starts], number[self.ends]
+        inside = (starts >= 0) & (ends >= 0)
+        return Chain(self.initial[states], starts[inside], ends[inside], self.rates[inside])
+
+    def rates_into(self, state: int) -> Floats:
+        arriving = self.ends == state
+        found = np.bincount(self.starts[arriving], self.rates[arriving], self.size)
+        return found.astype(np.float64)
+
+
+def reached(first: Flags, starts: Ints, ends: Ints) -> Ints:
+    """The states to which moves lead from the `first` ones, breadth first."""
+    seen, newest, found = first.copy(), first, [np.flatnonzero(first)]
+    while len(found[-1]):
+        following = np.zeros(len(seen), bool)
+        following[ends[newest[starts]]] = True
+        newest = following & ~seen
+        seen |= newest
+        found.append(np.flatnonzero(newest))
+    return np.concatenate(found)

@@ -1,0 +1,135 @@
+"""The moves that standby, crews and shutdown allow a group of units.
+
+A state is the set of failed members, as a number in which member i has the bit 2**i.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from gomdd.quantities.laws import Floats
+from gomdd.quantities.markov.chain import Flags, Ints, reached
+
+
+class JointFailure(NamedTuple):
+    """Every `size` of these members fail together, each choice at the same rate."""
+
+    members: int
+    size: int
+
+
+@dataclass(frozen=True)
+class Rules:
+    """All that shapes the chain, without the figures. Sets of members are numbers, as states are.
+
+    A member that is `absent` is failed throughout and takes no crew, and one that is `perfect`
+    never fails. The bits of both stay 0.
+    """
+
+    count: int
+    running: int
+    crews: int
+    needed: int
+    repairable: int
+    fails_waiting: bool
+    fails_to_start: bool
+    joint_failures: tuple[JointFailure, ...] = ()
+    absent: int = 0
+    perfect: int = 0
+
+
+class Moves(NamedTuple):
+    """The possible moves, of which each has a rate that is made of the group's figures.
+
+    A `cause` indexes these rates: of each member failing while it runs, then while it waits, then
+    of its repair, and then of each joint failure.
+    """
+
+    starts: Ints
+    ends: Ints
+    causes: Ints
+    ways: Ints
+    failed_starts: Ints
+    good_starts: Ints
+
+    def chosen(self, which: Flags) -> "Moves":
+        return Moves(*(column[which] for column in self))
+
+    def rates(self, by_cause: Floats, start_failure: Floats) -> Floats:
+        """The last axis is that of the causes, and becomes that of the moves."""
+        chance = start_failure[..., None]
+        starting = chance**self.failed_starts * (1 - chance) ** self.good_starts
+        return np.asarray(by_cause[..., self.causes] * self.ways * starting)
+
+
+def failed_members(count: int) -> Flags:
+    """By member and state, whether it is failed."""
+    return np.asarray(np.arange(1 << count) >> np.arange(count)[:, None] & 1 == 1)
+
+
+@lru_cache(maxsize=64)
+def moves_of(rules: Rules) -> Moves:
+    """Those of the states that can occur when every member starts sound."""
+    states, count = np.arange(1 << rules.count), rules.count
+    sizes = failed_members(count).sum(axis=0)
+    sound = ~states & ~rules.absent & states[-1]
+    running = _leading(sound, rules.running, count)
+    failures = _joined(_failures(rules, sound, running, sizes))
+    if rules.fails_to_start:
+        for member in range(count):
+            failures = _called(failures, member, rules, running, sizes[sound])
+    mended = _leading(states & rules.repairable, rules.crews, count)
+    repairs = (_flips(mended >> i & 1 == 1, 1 << i, 2 * count + i) for i in range(count))
+    moves = _joined([failures, *repairs])
+    return moves.chosen(np.isin(moves.starts, reached(states == 0, moves.starts, moves.ends)))
+
+
+def _leading(sets: Ints, how_many: int, count: int) -> Ints:
+    """The first members of each set."""
+    rest = sets
+    for _ in range(min(how_many, count)):
+        rest = rest & (rest - 1)
+    return sets ^ rest
+
+
+def _flips(where: Flags, members: int, cause: int, ways: Ints | None = None) -> Moves:
+    starts = np.flatnonzero(where)
+    none = np.zeros_like(starts)
+    counted = none + 1 if ways is None else ways[starts]
+    return Moves(starts, starts ^ members, none + cause, counted, none, none)
+
+
+def _joined(parts: Iterable[Moves]) -> Moves:
+    return Moves(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _failures(rules: Rules, sound: Ints, running: Ints, sizes: Ints) -> Iterator[Moves]:
+    exposed = np.where(sizes[sound] >= rules.needed, sound & ~rules.perfect, 0)
+    for member in range(rules.count):
+        bit = 1 << member
+        yield _flips(exposed & running & bit != 0, bit, member)
+        if rules.fails_waiting:
+            yield _flips(exposed & ~running & bit != 0, bit, rules.count + member)
+    states = np.arange(len(sound))
+    for cause, (members, size) in enumerate(rules.joint_failures, 3 * rules.count):
+        spared = sizes[members & ~exposed]
+        for hit in states[(states & ~members == 0) & (sizes <= size)][1:].tolist():
+            # The events that differ only in members that cannot fail now have the same effect.
+            rest = size - int(sizes[hit])
+            ways = np.array([math.comb(n, rest) for n in range(rules.count + 1)])[spared]
+            yield _flips((exposed & hit == hit) & (ways > 0), hit, cause, ways)
+
+
+def _called(moves: Moves, member: int, rules: Rules, running: Ints, sound_count: Ints) -> Moves:
+    """Splits the moves that call on this member into those in which it starts and fails to."""
+    bit = 1 << member
+    is_called = (running[moves.ends] & ~running[moves.starts] & ~rules.perfect & bit != 0) & (
+        sound_count[moves.ends] >= rules.needed
+    )
+    failed = moves.chosen(is_called)
+    failed = failed._replace(ends=failed.ends | bit, failed_starts=failed.failed_starts + 1)
+    return _joined([moves._replace(good_starts=moves.good_starts + is_called), failed])

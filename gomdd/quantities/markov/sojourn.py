@@ -1,0 +1,202 @@
+"""How long a chain stays in each state before it leaves them all.
+
+The mean time to failure, the long-run distribution and the long steps of a stiff chain all come
+from this. Nothing here subtracts. A general linear solver does, and of a way out that is 1e-16
+of a state's total rate it keeps no digit.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+
+from gomdd.errors import LimitError
+from gomdd.quantities.laws import Floats
+from gomdd.quantities.markov.chain import Chain, Ints
+
+if TYPE_CHECKING:
+    from gomdd.quantities.markov.chain import Sparse
+
+Poll: TypeAlias = Callable[[], None]
+
+_MOST_ELIMINATED = 400  # states; a larger chain is solved by iteration
+_COARSEST = 48
+_MOST_CYCLES = 3000
+_TOLERANCE = 1e-13  # relative, in every state
+_ROUNDING = 1e-14
+TINY = 1e-280  # smaller figures are too near underflow to have all their digits
+
+
+def unwatched() -> None:
+    """The poll of a computation that has no limit on time."""
+
+
+class Elimination:
+    """Removes the states one by one, as Grassmann, Taksar and Heyman do."""
+
+    def __init__(self, rates: Floats, exits: Floats) -> None:
+        size = len(exits)
+        self._table = table = np.column_stack([exits, rates])
+        self._leaving = np.zeros(size)
+        for last in range(size - 1, -1, -1):
+            onward = table[last, : last + 1]
+            self._leaving[last] = onward.sum()
+            onward /= self._leaving[last]
+            table[:last, : last + 1] += table[:last, last + 1, None] * onward
+
+    def times(self, entering: Floats) -> Floats:
+        table, found = self._table[:, 1:], entering.copy()
+        for last in range(len(found) - 1, 0, -1):
+            found[:last] += found[last] * table[last, :last]
+        for state, leaving in enumerate(self._leaving):
+            found[state] = (found[state] + found[:state] @ table[:state, state]) / leaving
+        return found
+
+
+class Aggregation:
+    """Gauss-Seidel sweeps, corrected by a smaller chain of the same kind.
+
+    Sweeps alone stall where the chain circles long among a few states. So each state is joined
+    with the end of its likeliest move, and the chain between these groups says how long each lasts.
+    """
+
+    def __init__(self, rates: "Sparse", exits: Floats) -> None:
+        from scipy import sparse
+
+        self.leaving = rates.sum(axis=1) + exits
+        self._starts = np.repeat(np.arange(len(exits)), np.diff(rates.indptr))
+        self._ends = rates.indices
+        self._chances, self._exits = rates.data / self.leaving[self._starts], exits / self.leaving
+        arrivals = sparse.csc_array((self._chances, rates.indices, rates.indptr), rates.shape)
+        self._forward = sparse.tril(arrivals, format="csc")
+        self._backward = sparse.triu(arrivals, format="csc")
+        self._sweeps = [_triangular_solver(part) for part in (self._forward, self._backward)]
+
+    @cached_property
+    def _groups(self) -> tuple[int, Ints, Ints]:
+        """Their number, the group of each state, and the moves between groups."""
+        from scipy.sparse import csgraph, csr_array
+
+        size = len(self._exits)
+        likeliest, partner = np.zeros(size), np.arange(size)
+        np.maximum.at(likeliest, self._starts, self._chances)
+        best = self._chances == likeliest[self._starts]
+        partner[self._starts[best]] = self._ends[best]
+        links = csr_array((np.ones(size), (np.arange(size), partner)), shape=(size, size))
+        count, group = csgraph.connected_components(links, directed=False)
+        crossing = np.flatnonzero(group[self._starts] != group[self._ends])
+        return count, group.astype(np.intp), crossing
+
+    def improved(self, visits: Floats, entering: Floats) -> Floats:
+        """One cycle on the expected numbers of visits."""
+        return self._swept(self._corrected(self._swept(visits, entering), entering), entering)
+
+    def _swept(self, visits: Floats, entering: Floats) -> Floats:
+        visits = self._sweeps[0](entering + self._backward @ visits)
+        return self._sweeps[1](entering + self._forward @ visits)
+
+    def _corrected(self, visits: Floats, entering: Floats) -> Floats:
+        count, group, crossing = self._groups
+        visits = np.maximum(visits, 1e-305)
+        totals = np.bincount(group, visits)
+        shares, starts = visits / totals[group], self._starts[crossing]
+        coarse = Chain(
+            np.bincount(group, entering).astype(np.float64),
+            group[starts],
+            group[self._ends[crossing]],
+            shares[starts] * self._chances[crossing],
+        )
+        exits = np.bincount(group, shares * self._exits).astype(np.float64)
+        if not len(crossing):
+            times = coarse.initial / exits
+        elif count <= _COARSEST:
+            times = Elimination(coarse.dense(), exits).times(coarse.initial)
+        else:
+            inner = Aggregation(coarse.sparse(), exits)
+            times = inner.improved(totals * inner.leaving, coarse.initial) / inner.leaving
+        return np.asarray(shares * times[group])
+
+
+def _triangular_solver(moves: "Sparse") -> Callable[[Floats], Floats]:
+    """Solves x = b + moves @ x. With no pivoting, the signs make every step an addition."""
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    matrix = sparse.csc_array(sparse.eye_array(moves.shape[0], format="csc") - moves)
+    settings = {"Equil": False, "SymmetricMode": True}
+    return splu(matrix, "NATURAL", 0, relax=1, panel_size=1, options=settings).solve
+
+
+class Sojourn:
+    """The states of `chain`, which it leaves for good at the rates `exits`.
+
+    Every state must lead to an exit. Large chains solve fastest with their nearest states first.
+    """
+
+    def __init__(self, chain: Chain, exits: Floats, poll: Poll = unwatched) -> None:
+        self._poll = poll
+        with np.errstate(all="ignore"):
+            self._method = (
+                Elimination(chain.dense(), exits)
+                if chain.size <= _MOST_ELIMINATED
+                else Aggregation(chain.sparse(), exits)
+            )
+
+    def times(self, entering: Floats) -> Floats:
+        """The expected time in each state, after entering them with these probabilities."""
+        with np.errstate(all="ignore"):
+            if isinstance(self._method, Elimination):
+                return _finite(self._method.times(entering))
+            return _finite(self._iterated(self._method, entering) / self._method.leaving)
+
+    def _iterated(self, method: Aggregation, entering: Floats) -> Floats:
+        visits, changes = np.zeros(len(entering)), [np.inf] * 2
+        for _ in range(_MOST_CYCLES):
+            self._poll()
+            before, visits = visits, _finite(method.improved(visits, entering))
+            change = float(np.max(np.abs(visits - before) / np.maximum(visits, TINY)))
+            # The changes still to come form a geometric series.
+            slowest = max(change / changes[-1], changes[-1] / changes[-2])
+            if change <= _ROUNDING or change <= _TOLERANCE * (1 - slowest):
+                return visits
+            changes.append(np.float64(change))
+        raise LimitError(f"the Markov chain of {len(visits):,} states does not converge")
+
+
+def _finite(times: Floats) -> Floats:
+    if not np.isfinite(times).all():
+        raise LimitError("a mean time of the Markov chain is too long to compute with")
+    return times
+
+
+def mean_time_to(chain: Chain, goal: int, poll: Poll = unwatched) -> float:
+    """The mean time until a state that has no moves is reached. Infinite if it may never be."""
+    before = chain.reachable()
+    before = before[before != goal]
+    if not len(before):
+        return 0.0
+    chain = chain.among(np.append(before, goal))
+    if not chain.all_reach(len(before)):
+        return np.inf
+    inner = chain.among(np.arange(len(before)))
+    times = Sojourn(inner, chain.rates_into(len(before))[:-1], poll).times(inner.initial)
+    return float(_finite(times.sum()))
+
+
+def long_run(chain: Chain) -> Floats | None:
+    """The stationary distribution of a chain that starts in one state.
+
+    None if it can leave that state for good.
+    """
+    states, shares = chain.reachable(), np.zeros(chain.size)
+    chain = chain.among(states)
+    if not chain.all_reach(0):
+        return None
+    shares[states[0]] = 1
+    if len(states) > 1:
+        away = chain.starts == 0
+        entering = np.bincount(chain.ends[away], chain.rates[away], chain.size).astype(np.float64)
+        others = Sojourn(chain.among(np.arange(1, chain.size)), chain.rates_into(0)[1:])
+        shares[states[1:]] = others.times(entering[1:])
+    return np.asarray(shares / shares.sum())

@@ -1,0 +1,191 @@
+"""The distribution of a chain at given times.
+
+Small chains are squared, and large ones uniformised: both add only non-negative terms. A large
+chain over very many of its fastest moves is projected on a few of its own slow motions.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from gomdd.errors import LimitError
+from gomdd.quantities.laws import Floats
+from gomdd.quantities.markov.chain import Chain
+from gomdd.quantities.markov.sojourn import TINY, Poll, Sojourn, unwatched
+
+_ALWAYS_SQUARED = 128  # states
+_MOST_SQUARED = 600
+_MOST_JUMPS = 3000  # expected, in a time that is reached by uniformisation
+_JUMPS_PER_BATCH = 32
+_NEGLIGIBLE = 1e-17
+_FEWEST_STRIDES, _MOST_STRIDES = 8, 512
+_WINDOW = 4  # the longest time that one projection serves, over the shortest
+_MOST_DIRECTIONS = 120
+_PROJECTION_TOLERANCE = 1e-11
+
+
+def distributions(chain: Chain, times: Floats, poll: Poll = unwatched) -> Floats:
+    """A row for each of a list of times, and a column for each state."""
+    states, found = chain.reachable(), np.zeros((len(times), chain.size))
+    chain = chain.among(states)
+    if not len(chain.rates):
+        found[:, states] = chain.initial
+        return found
+    with np.errstate(all="ignore"):
+        is_short = times * chain.leaving().max() <= _MOST_JUMPS
+        if chain.size <= (_ALWAYS_SQUARED if is_short.all() else _MOST_SQUARED):
+            found[:, states] = _squared(chain, times, poll)
+        else:
+            for chosen, method in ((is_short, _uniformised), (~is_short, _projected)):
+                if chosen.any():
+                    found[np.ix_(chosen, states)] = method(chain, times[chosen], poll)
+    return found
+
+
+def _normalised(rows: Floats) -> Floats:
+    return np.asarray(rows / rows.sum(axis=-1, keepdims=True))
+
+
+def _series(first: Floats, step: Floats) -> Iterator[Floats]:
+    """The terms of first @ exp(step), until none of them adds to any entry."""
+    term, total, order = first, first, 0
+    while (term > _NEGLIGIBLE * total).any():
+        yield term
+        order += 1
+        term = term @ step / order
+        total = total + term
+
+
+def _squared(chain: Chain, times: Floats, poll: Poll) -> Floats:
+    """Each time is a remainder and whole steps, whose number is taken one binary digit a turn."""
+    leaving = chain.leaving()
+    span = math.ldexp(1, min(-math.frexp(leaving.max())[1] - 1, 1000))
+    step = (chain.dense() + np.diag(leaving.max() - leaving)) * span
+    terms, remainders = np.array(list(_series(chain.initial, step))), np.fmod(times, span)
+    found = np.vander(remainders / span, len(terms), increasing=True) @ terms
+    left, power = times - remainders, np.eye(chain.size)
+    if left.any():
+        power = _normalised(sum(_series(power, step), start=0 * power))
+    while left.any():
+        poll()
+        twice = _normalised(power @ power)
+        if (np.abs(twice - power) <= 1e-15 * power).all():  # and so for every longer time
+            found[left > 0] = found[left > 0] @ twice
+            break
+        odd = np.flatnonzero(np.fmod(left, 2 * span))
+        found[odd] = found[odd] @ power
+        left[odd] -= span
+        span, power = 2 * span, twice
+    return _normalised(found)
+
+
+def _uniformised(chain: Chain, times: Floats, poll: Poll) -> Floats:
+    """Jumps come at one rate in every state, and some of them lead nowhere."""
+    from scipy.sparse import diags_array
+    from scipy.stats import poisson
+
+    leaving = chain.leaving()
+    fastest = leaving.max()
+    jump = ((chain.sparse().T + diags_array(fastest - leaving)) / fastest).tocsr()
+    means, found = fastest * times, np.zeros((len(times), chain.size))
+    current, done, active = chain.initial, 0, np.arange(len(times))
+    batch = np.empty((_JUMPS_PER_BATCH, chain.size))
+    while len(active):
+        poll()
+        for row in batch:
+            row[:], current = current, jump @ current
+        chances = poisson.pmf(np.arange(done, done + len(batch)), means[active, None])
+        begun, done = chances.any(axis=1), done + len(batch)
+        added = chances[begun] @ batch
+        found[active[begun]] += added
+        is_over = means[active] < done
+        is_over[begun] &= (added <= _NEGLIGIBLE * found[active[begun]]).all(axis=1)
+        active = active[~is_over]
+    return _normalised(found)
+
+
+def _projected(chain: Chain, times: Floats, poll: Poll) -> Floats:
+    found, moving = np.zeros((len(times), chain.size)), chain.leaving() > 0
+    waiting, strides = np.argsort(times), _FEWEST_STRIDES
+    while len(waiting):
+        unit = times[waiting[0]] / strides
+        stride, smooth = Sojourn(chain, np.full(chain.size, 1 / unit), poll), chain.initial
+        for _ in range(strides):
+            smooth = _normalised(stride.times(smooth))
+        if strides == _FEWEST_STRIDES and smooth[moving].sum() < 1e-40:  # at rest
+            found[waiting] = np.where(moving, 0, smooth)
+            break
+        served = waiting[times[waiting] <= _WINDOW * times[waiting[0]]]
+        found[served] = _arnoldi(stride, unit, strides, smooth, times[served] / unit)
+        # Few strides overstate a state at the end of many slow moves, and so blur it.
+        if (found[served[0]] < 1e-3 * smooth)[~moving & (smooth > TINY)].any():
+            if (strides := 4 * strides) > _MOST_STRIDES:
+                raise _unsettled(chain.size)
+        else:
+            waiting, strides = waiting[len(served) :], _FEWEST_STRIDES
+    return _normalised(found)
+
+
+def _unsettled(size: int) -> LimitError:
+    return LimitError(f"the Markov chain of {size:,} states does not converge at so long a time")
+
+
+def _arnoldi(
+    stride: Sojourn, unit: float, strides: int, smooth: Floats, multiples: Floats
+) -> Floats:
+    """The distributions at multiples of `unit`, by Arnoldi's method with shift and inversion.
+
+    A stride runs the chain for an exponential time with the mean `unit`, and `smooth` is the
+    distribution after `strides` of them. Each state is measured against its share of `smooth`,
+    so that the error is small beside every probability, and not only beside the largest.
+    """
+    scale, size = np.maximum(smooth, TINY), len(smooth)
+
+    def strode(vector: Floats) -> Floats:
+        return np.asarray(stride.times(vector * scale) / unit / scale)
+
+    of_ones, first = strode(np.ones(size)), smooth / scale
+    basis, length = [first / np.linalg.norm(first)], np.linalg.norm(first)
+    small = np.zeros((_MOST_DIRECTIONS + 1, _MOST_DIRECTIONS))
+    before = np.full((len(multiples), 0), np.nan)
+    for count in range(1, _MOST_DIRECTIONS + 1):
+        lift = 2 * np.abs(basis[-1]).max()  # a stride takes only positive vectors
+        following = strode(basis[-1] + lift) - lift * of_ones
+        for index, direction in 2 * list(enumerate(basis)):
+            along = direction @ following
+            small[index, count - 1] += along
+            following -= along * direction
+        small[count, count - 1] = rest = np.linalg.norm(following)
+        parts = length * _motion(small[:count, :count], strides, multiples)
+        directions = np.array(basis)
+        found = parts @ directions
+        change = (parts - np.pad(before, ((0, 0), (0, 1)))) @ directions
+        is_settled = np.abs(change) <= _PROJECTION_TOLERANCE * np.maximum(found, 1)
+        if (is_settled.all() or rest < 1e-14) and np.allclose(found @ scale, 1, rtol=1e-9, atol=0):
+            return np.asarray(np.where(found > _PROJECTION_TOLERANCE, found, 0) * scale)
+        basis.append(following / rest)
+        before = parts
+    raise _unsettled(size)
+
+
+def _motion(stride: Floats, strides: int, multiples: Floats) -> Floats:
+    """Undoes the smoothing strides of a small model, and runs it for each time instead.
+
+    The motions that a stride all but ends are over by then. They are split off, since inverting
+    them would spoil the others.
+    """
+    from scipy.linalg import expm, schur, solve_sylvester
+
+    form, turn, slow = schur(stride, "complex", sort=lambda value: abs(value) > 0.05)
+    start = turn[0].conj()
+    if not slow:
+        return np.zeros((len(multiples), len(stride)))
+    if slow < len(stride):
+        coupling = solve_sylvester(form[:slow, :slow], -form[slow:, slow:], form[:slow, slow:])
+        start = start[:slow] + coupling @ start[slow:]
+    undo = np.linalg.inv(form[:slow, :slow])
+    generator = np.eye(slow) - undo
+    start = np.linalg.matrix_power(undo @ expm(generator), strides) @ start
+    later = expm((multiples[:, None, None] - strides) * generator) @ start
+    return np.asarray((later @ turn[:, :slow].T).real)
