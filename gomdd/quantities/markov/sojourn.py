@@ -16,6 +16,8 @@ from gomdd.quantities.laws import Floats
 from gomdd.quantities.markov.chain import Chain, Ints
 
 if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
     from gomdd.quantities.markov.chain import Sparse
 
 Poll: TypeAlias = Callable[[], None]
@@ -118,7 +120,7 @@ class Aggregation:
         return np.asarray(shares * times[group])
 
 
-def _triangular_solver(moves: "Sparse") -> Callable[[Floats], Floats]:
+def _triangular_solver(moves: "csc_array[np.float64]") -> Callable[[Floats], Floats]:
     """Solves x = b + moves @ x. With no pivoting, the signs make every step an addition."""
     from scipy import sparse
     from scipy.sparse.linalg import splu

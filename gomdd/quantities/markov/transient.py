@@ -177,8 +177,10 @@ def _motion(stride: Floats, strides: int, multiples: Floats) -> Floats:
     """
     from scipy.linalg import expm, schur, solve_sylvester
 
-    form, turn, slow = schur(stride, "complex", sort=lambda value: abs(value) > 0.05)
-    start = turn[0].conj()
+    form, turn, slow = schur(
+        stride, sort=lambda real, imaginary: math.hypot(real, imaginary) > 0.05
+    )
+    start = turn[0]
     if not slow:
         return np.zeros((len(multiples), len(stride)))
     if slow < len(stride):
@@ -188,4 +190,4 @@ def _motion(stride: Floats, strides: int, multiples: Floats) -> Floats:
     generator = np.eye(slow) - undo
     start = np.linalg.matrix_power(undo @ expm(generator), strides) @ start
     later = expm((multiples[:, None, None] - strides) * generator) @ start
-    return np.asarray((later @ turn[:, :slow].T).real)
+    return np.asarray(later @ turn[:, :slow].T)

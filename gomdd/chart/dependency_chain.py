@@ -1,0 +1,213 @@
+"""The Markov chain of a dependency, as a source of probabilities."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gomdd.chart.common_cause import Event
+from gomdd.chart.dependency import Dependency
+from gomdd.errors import ModelError
+from gomdd.quantities import laws
+from gomdd.quantities.context import Context
+from gomdd.quantities.laws import Floats
+from gomdd.quantities.markov.chain import Chain
+from gomdd.quantities.markov.rules import JointFailure, Moves, Rules, failed_members, moves_of
+from gomdd.quantities.markov.sojourn import long_run
+from gomdd.quantities.markov.transient import distributions
+from gomdd.quantities.sources import Flows, Source, TwoState
+
+_MOST_STACKED = 24  # states; the samples of a larger chain are solved one by one
+_SAMPLES_PER_STACK = 512
+
+
+@dataclass(frozen=True)
+class DependencyChain(Source):
+    """Its state is the set of failed members, as a number in which member i has the bit 2**i.
+
+    A member that is `forced` good never fails, and keeps its place in the order. One that is forced
+    failed is out for good, and takes no crew. The bits of both stay 0.
+    """
+
+    dependency: Dependency
+    members: Sequence[TwoState]
+    events: Sequence[Event]  # of the common causes within it, single failures included
+    forced: Mapping[str, int]
+
+    def problems(self, context: Context) -> list[str]:
+        """What is wrong with its figures, found without solving it."""
+        try:
+            self.figures(context)
+        except ModelError as error:
+            return [f"dependency {self.name!r}: {error}"]
+        return []
+
+    def figures(self, context: Context) -> Floats:
+        """Along the last axis: the rate of each cause of `Moves`, and then `start_failure`."""
+        alone, repairs = [], []
+        for law in self.members:
+            try:
+                reads, (rate, repair) = context.time_reads, law.constant_rates(context)
+            except ModelError as error:
+                raise ModelError(f"member {law.name!r}: {error}") from None
+            if context.time_reads > reads:
+                raise ModelError(
+                    f"member {law.name!r} has no constant rate: its formula reads the time"
+                )
+            alone.append(rate)
+            repairs.append(repair)
+        reads, place = context.time_reads, self.dependency.members.index
+        totals, together = list(alone), {}
+        for event in self.events:
+            at, peer = place(event.members[0]), place(event.group.members[0])
+            if len(event.members) == 1:
+                alone[at] = totals[at] * event.share_of(context)
+                _require_alike(event, totals[at], totals[peer])
+            elif (joint := self._joint_failure(event)) not in together:
+                together[joint] = totals[peer] * event.share_of(context)
+        dormancy, start_failure = (
+            context.figure(getattr(self.dependency, field), self.scope, self.name, field)
+            for field in ("dormancy", "start_failure")
+        )
+        if context.time_reads > reads:
+            raise ModelError(
+                "dormancy, start_failure and common-cause factors cannot read the time"
+            )
+        waiting = [rate * dormancy for rate in alone]
+        found = [*alone, *waiting, *repairs, *together.values(), start_failure]
+        return np.stack(np.broadcast_arrays(*found), axis=-1)
+
+    def moves(self, figures: Floats) -> Moves:
+        """For rows of figures in which the same members are repaired."""
+        dependency, count = self.dependency, len(self.members)
+        in_use = np.asarray(figures.reshape(-1, figures.shape[-1]).any(axis=0))
+        return moves_of(
+            Rules(
+                count=count,
+                running=dependency.running or count,
+                crews=dependency.crews or count,
+                needed=dependency.needed,
+                repairable=sum(1 << i for i in range(count) if in_use[2 * count + i]),
+                fails_waiting=bool(in_use[count : 2 * count].any()),
+                fails_to_start=bool(in_use[-1]),
+                joint_failures=tuple(dict.fromkeys(map(self._joint_failure, self._shared_events))),
+                absent=self._bits([name for name, state in self.forced.items() if state != 1]),
+                perfect=self._bits([name for name, state in self.forced.items() if state == 1]),
+            )
+        )
+
+    def chain(self, figures: Floats) -> Chain:
+        """For one row of figures."""
+        moves, initial = self.moves(figures), np.zeros(1 << len(self.members))
+        initial[0] = 1
+        return Chain.of(initial, moves.starts, moves.ends, moves.rates(figures, figures[-1, ...]))
+
+    def distribution(self, context: Context) -> Floats:
+        """A row for each state."""
+        return context.once(self, self._solved)
+
+    def settled(self, context: Context) -> Floats | None:
+        """The same in the long run. None if a member can fail for good."""
+        return context.once(self, self._settled)
+
+    def weights(self, context: Context) -> Sequence[Floats]:
+        return list(self.distribution(context))
+
+    def flows(self, context: Context) -> Flows:
+        return self._flows(self.distribution(context), context)
+
+    def long_run(self, context: Context) -> tuple[Floats, Flows] | None:
+        shares = self.settled(context)
+        return None if shares is None else (shares, self._flows(shares, context))
+
+    def is_lifetime(self, context: Context) -> bool:
+        chain = self.chain(self.figures(context))
+        return bool((chain.ends > chain.starts).all())
+
+    def _solved(self, context: Context) -> Floats:
+        figures, times = self.figures(context), context.time
+        shape = np.broadcast_shapes(figures.shape[:-1], times.shape)
+        times = np.broadcast_to(times, shape).ravel()
+        if figures.ndim == 1:
+            found = distributions(self.chain(figures), times)
+        else:
+            rows = np.broadcast_to(figures, (*shape, figures.shape[-1]))
+            found = self._sampled(rows.reshape(len(times), figures.shape[-1]), times)
+        return np.ascontiguousarray(found.T).reshape(found.shape[1], *shape)
+
+    def _settled(self, context: Context) -> Floats | None:
+        return long_run(self.chain(self.figures(context)))
+
+    def _flows(self, shares: Floats, context: Context) -> Flows:
+        figures = self.figures(context)
+        moves, names = self.moves(figures), list(self.dependency.members) * 3
+        names += {self._joint_failure(e): e.group.name for e in self._shared_events}.values()
+        amounts = shares[moves.starts].T * moves.rates(figures, figures[-1, ...])
+        return Flows(moves.starts, moves.ends, amounts.T, [names[at] for at in moves.causes])
+
+    @property
+    def _shared_events(self) -> list[Event]:
+        return [event for event in self.events if len(event.members) > 1]
+
+    def _sampled(self, figures: Floats, times: Floats) -> Floats:
+        count = len(self.members)
+        found = np.zeros((len(times), 1 << count))
+        repaired = (figures[:, 2 * count : 3 * count] > 0) @ (1 << np.arange(count))
+        for kind in np.unique(repaired):
+            samples = np.flatnonzero(repaired == kind)
+            moves = self.moves(figures[samples])
+            states = np.union1d(moves.ends, [0])
+            if len(states) > _MOST_STACKED:
+                for at in samples:
+                    found[at] = distributions(self.chain(figures[at]), times[[at]])
+                continue
+            cells = np.searchsorted(states, moves.starts), np.searchsorted(states, moves.ends)
+            for some in np.array_split(samples, len(samples) // _SAMPLES_PER_STACK + 1):
+                rates = np.zeros((len(some), len(states), len(states)))
+                stack = np.arange(len(some))[:, None]
+                np.add.at(rates, (stack, *cells), moves.rates(figures[some], figures[some, -1]))
+                found[np.ix_(some, states)] = laws.transitions(rates, times[some])[:, 0]
+        return found
+
+    def _bits(self, members: Sequence[str]) -> int:
+        return sum(1 << self.dependency.members.index(name) for name in members)
+
+    def _joint_failure(self, event: Event) -> JointFailure:
+        return JointFailure(self._bits(event.group.members), len(event.members))
+
+
+def _require_alike(event: Event, rate: Floats, first_rate: Floats) -> None:
+    if not np.allclose(rate, first_rate, rtol=1e-9, atol=0):
+        raise ModelError(
+            f"{event.group.members[0]!r} and {event.name!r} have different rates, and the common"
+            f" cause {event.group.name!r} assumes that they are alike; let them share it"
+        )
+
+
+@dataclass(frozen=True)
+class Member(Source):
+    """One member's own probabilities, whatever the states of the others. Its group moves it."""
+
+    group: DependencyChain
+
+    def weights(self, context: Context) -> Sequence[Floats]:
+        return list(self._summed(self.group.distribution(context)))
+
+    def flows(self, context: Context) -> Flows:
+        return _no_flows(context.time.shape)
+
+    def long_run(self, context: Context) -> tuple[Floats, Flows] | None:
+        shares = self.group.settled(context)
+        return None if shares is None else (self._summed(shares), _no_flows(()))
+
+    def is_lifetime(self, context: Context) -> bool:
+        return self.group.is_lifetime(context)
+
+    def _summed(self, by_state: Floats) -> Floats:
+        members = self.group.dependency.members
+        failed = failed_members(len(members))[members.index(self.name)]
+        return np.array([by_state[~failed].sum(axis=0), by_state[failed].sum(axis=0)])
+
+
+def _no_flows(shape: tuple[int, ...]) -> Flows:
+    return Flows(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros((0, *shape)))
