@@ -1,0 +1,268 @@
+"""Weighs conditions on variables of which some are members of dependencies.
+
+The logic stays over the members, so that sets, coherence and drawings name them. For weighing,
+each dependency is one more variable, whose state is the set of its failed members. Its rows follow
+all others in the table of weights, where a member's own rows hold only its marginal probabilities.
+"""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gomdd.chart import FlatChart
+from gomdd.compiler.groups import DependentGroup
+from gomdd.compiler.lowered import Variables
+from gomdd.mdd import (
+    Circuit,
+    Diagram,
+    Diagrams,
+    Floats,
+    Indices,
+    Method,
+    Solution,
+    Solver,
+    Statistics,
+    Watch,
+    Workspace,
+    solve,
+)
+
+_ROUNDING = 4e-16
+
+
+def variables_of(
+    flat: FlatChart, names: Sequence[str], states: Sequence[tuple[int, ...]]
+) -> Variables:
+    """These operators and events of a chart, with the dependencies that any of them is in."""
+    variables = Variables(names, states, "operator")
+    groups, row = list[DependentGroup](), int(variables.rows[-1])
+    for name, dependency in flat.dependencies.items():
+        members = {
+            bit: variables.index[member]
+            for bit, member in enumerate(dependency.members)
+            if member in variables.index and member not in flat.forced
+        }
+        if members:
+            count = len(dependency.members)
+            groups.append(DependentGroup(name, len(names) + len(groups), row, count, members))
+            row += groups[-1].size
+    return DependentVariables(names, states, groups) if groups else variables
+
+
+class DependentVariables(Variables):
+    def __init__(
+        self,
+        names: Sequence[str],
+        states: Sequence[tuple[int, ...]],
+        groups: Sequence[DependentGroup],
+    ) -> None:
+        super().__init__(names, states, "operator")
+        self.groups = groups
+        self.group_of = {member: group for group in groups for member in group.members.values()}
+
+    @cached_property
+    def joint(self) -> Variables:
+        names = [*self.names, *(group.name for group in self.groups)]
+        states = [*self.states, *(tuple(range(1, group.size + 1)) for group in self.groups)]
+        return Variables(names, states, self.noun)
+
+    def solve(
+        self,
+        circuit: Circuit,
+        roots: Sequence[int],
+        method: Method,
+        order: Sequence[int] | None,
+        watch: Watch,
+    ) -> Solver:
+        joined, wires = self._over_groups(circuit, roots, watch)
+        places = None if order is None else self.with_groups(order)
+        joint = solve(joined, wires, self.joint.counts.tolist(), method, places, watch)
+        return DependentSolver(self, joint, circuit, roots, order)
+
+    def joint_diagram(self, circuit: Circuit, root: int, watch: Watch) -> Diagram:
+        joined, wires = self._over_groups(circuit, [root], watch)
+        return joined.build(wires, self.joint.counts.tolist(), None, watch)[0][0]
+
+    def workspace(self, order: Sequence[int], watch: Watch) -> Workspace:
+        return DependentWorkspace(self, order, watch)
+
+    def chance_of(self, states: Mapping[int, Sequence[int]], weights: Floats) -> float:
+        free = {at: indices for at, indices in states.items() if at not in self.group_of}
+        chances = [super().chance_of(free, weights)]
+        for group in dict.fromkeys(self.group_of[at] for at in states.keys() - free):
+            fits = np.ones(group.size, bool)
+            for bit, member in group.members.items():
+                fits &= np.isin(group.failed[bit], states.get(member, (0, 1)))
+            chances.append(float(weights[group.rows][fits].sum()))
+        return math.prod(sorted(chances))
+
+    def with_groups(self, order: Sequence[int]) -> list[int]:
+        """An order of the named variables, with each group just before its first member."""
+        group_of = self.group_of
+        pairs = ((group_of[at].variable, at) if at in group_of else (at,) for at in order)
+        return list(dict.fromkeys(at for pair in pairs for at in pair))
+
+    def without_groups(self, order: Sequence[int]) -> list[int]:
+        """An order of all the variables, with its members in the place of each group."""
+        members = {group.variable: group.members.values() for group in self.groups}
+        return [at for v in order if v not in self.group_of for at in members.get(v, [v])]
+
+    def _over_groups(
+        self, circuit: Circuit, roots: Sequence[int], watch: Watch
+    ) -> tuple[Circuit, list[int]]:
+        """The same conditions, with each test of a member made a test of its group."""
+        joined, code, at = Circuit(circuit.worst), circuit.code, 0
+        sound = {
+            member: _sound(joined, group, bit)
+            for group in self.groups
+            for bit, member in group.members.items()
+        }
+        wires = [Circuit.false, Circuit.true]
+        while at < len(code):
+            count, second = code[at : at + 2]
+            if count < 0:
+                wire = sound.get(second) or joined.test(second, code[at + 2])
+                at += 3
+            else:
+                inputs = code[at + 2 : (at := at + 2 + second)]
+                wire = joined.at_least(count, [wires[condition] for condition in inputs])
+            wires += (wire, wire ^ 1)
+        joined.check(watch)
+        return joined, [wires[root] for root in roots]
+
+
+def _sound(circuit: Circuit, group: DependentGroup, bit: int) -> int:
+    """The runs of states in which a bit is 0."""
+    run, runs = 1 << bit, []
+    for first in range(0, group.size, 2 * run):
+        begun = circuit.test(group.variable, first - 1) ^ 1 if first else circuit.true
+        runs.append(circuit.all((begun, circuit.test(group.variable, first + run - 1))))
+    return circuit.any(runs)
+
+
+@dataclass
+class DependentSolver:
+    """Weighs over the groups, by `joint`, and gives diagrams over the members."""
+
+    variables: DependentVariables
+    joint: Solver
+    circuit: Circuit
+    roots: Sequence[int]
+    order: Sequence[int] | None
+    _diagrams: Diagrams | None = None
+
+    @property
+    def statistics(self) -> Statistics:
+        return dataclasses.replace(self.joint.statistics, variables=len(self.variables))
+
+    def solution(self, root: int) -> Solution:
+        return DependentSolution(self.variables, self.joint.solution(root))
+
+    def probabilities(self, table: Floats, watch: Watch) -> Floats:
+        return self.joint.probabilities(table, watch)
+
+    def diagrams(self, watch: Watch) -> Diagrams:
+        if self._diagrams is None:
+            order, counts = self.order, self.variables.counts.tolist()
+            if order is None and isinstance(self.joint, Diagrams):
+                # With a group's members side by side, what is made of the diagrams weighs quickly.
+                order = self.variables.without_groups(self.joint.order)
+            solver = solve(self.circuit, self.roots, counts, "diagrams", order, watch)
+            self._diagrams = solver.diagrams(watch)
+        return self._diagrams
+
+
+@dataclass(frozen=True)
+class DependentSolution:
+    variables: Variables
+    joint: Solution
+
+    @property
+    def cost(self) -> int:
+        return self.joint.cost
+
+    def probability(self, table: Floats, watch: Watch, threaded: bool = True) -> Floats:
+        return self.joint.probability(table, watch, threaded)
+
+    def sensitivity(self, weights: Floats, watch: Watch) -> Floats:
+        return self.sensitivities(weights[:, None], watch)[..., 0]
+
+    def sensitivities(self, table: Floats, watch: Watch) -> Floats:
+        """A member's rows are conditional on its state, which also tells of its fellows."""
+        found = self.joint.sensitivities(table, watch)
+        for group in self.variables.groups:
+            by_state = np.array([*found[:2, group.rows], harms(found[:, group.rows])])
+            for bit, member in group.members.items():
+                row = int(self.variables.rows[member])
+                good, bad = (
+                    np.einsum("rsc,sc->rc", by_state, _given(group, bit, state, table[group.rows]))
+                    for state in (0, 1)
+                )
+                found[:2, row], found[:2, row + 1] = good[:2], bad[:2]
+                found[2, row], found[2, row + 1] = bad[2] - good[2], 0
+        return found
+
+    def most_probable(self, costs: Floats, likeliest: Indices, watch: Watch) -> list[int]:
+        """Over `variables.joint`."""
+        return self.joint.most_probable(costs, likeliest, watch)
+
+
+def harms(sensitivities: Floats) -> Floats:
+    """P(false | each state) - P(false | the first), from one variable's `sensitivities`.
+
+    Adding up the steps is exact beside a large P(false), and subtracting is exact beside large
+    steps, so each state takes the way that loses less.
+    """
+    met, missed, steps = sensitivities
+    side = np.where(missed[0] <= met[0], missed, -met)
+    direct, direct_error = side - side[0], np.maximum(np.abs(side), np.abs(side[0]))
+    summed = np.cumsum(np.vstack([np.zeros_like(steps[0]), steps[:-1]]), axis=0)
+    summed_error = np.maximum.accumulate(np.abs(summed))
+    found = np.where(summed_error < direct_error, summed, direct)
+    return np.where(np.abs(found) <= _ROUNDING * np.fmin(summed_error, direct_error), 0, found)
+
+
+def _given(group: DependentGroup, bit: int, state: int, table: Floats) -> Floats:
+    """The group's distribution given a member's state. If that cannot be, it is put there."""
+    chosen = np.where(group.failed[bit, :, None] == state, table, 0)
+    chosen = np.where(chosen.any(axis=0), chosen, table[np.arange(len(table)) ^ 1 << bit])
+    return np.asarray(chosen / chosen.sum(axis=0))
+
+
+class DependentWorkspace(Workspace):
+    """Its edges are conditions on the members, which it weighs by their joint probabilities."""
+
+    def __init__(self, variables: DependentVariables, order: Sequence[int], watch: Watch) -> None:
+        super().__init__(variables.counts.tolist(), order, watch)
+        self._variables, self._order = variables, order
+
+    def weigh(self, edge: int, table: Floats) -> Floats:
+        # Each state of a group agrees with just one way through its members, so those weigh 1.
+        (space, agree), table = self._joint, table.copy()
+        rows = self._variables.rows[list(self._variables.group_of)]
+        table[rows] = table[rows + 1] = 1
+        with space.scratch():
+            return space.weigh(space.conjoin(agree, space.load(self.freeze(edge))), table)
+
+    @cached_property
+    def _joint(self) -> tuple[Workspace, int]:
+        """A space with the groups too, and the condition that their members agree with them."""
+        variables, agree = self._variables, 1
+        space = variables.joint.workspace(variables.with_groups(self._order), self.watch)
+        for group in variables.groups:
+            parts = [space.between(group.variable, s, s + 1) for s in range(group.size)]
+            for bit in range(len(group.failed)):
+                sound = failed = 1
+                if bit in group.members:
+                    sound = space.between(group.members[bit], 0, 1)
+                    failed = sound ^ 1
+                parts = [
+                    space.disjoin(space.conjoin(sound, without), space.conjoin(failed, within))
+                    for without, within in zip(parts[::2], parts[1::2], strict=True)
+                ]
+            agree = space.conjoin(agree, parts[0])
+        return space, agree
