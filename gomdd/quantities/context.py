@@ -22,7 +22,15 @@ from operators.fields import Quantity, Uncertain, arguments_of, complement
 
 T = TypeVar("T")
 
+
+def _normal_quantile(share: Floats) -> Any:
+    from scipy.special import ndtri
+
+    return ndtri(share)
+
+
 _UNARY: dict[str, Callable[..., Any]] = {
+    "normal_quantile": _normal_quantile,
     "neg": np.negative,
     "not": np.logical_not,
     "acos": np.arccos,

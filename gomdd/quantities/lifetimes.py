@@ -42,17 +42,19 @@ class Lifetime:
         working, failed = self._call("sf", time), self._call("cdf", time)
         if working.shape != time.shape:
             raise ModelError("its lifetime must be one distribution, not an array of them")
-        # Far out in their tails, some give NaN.
-        if (lost := np.isnan(working + failed)).any() and self._method("isf"):
-            first, last = self._call("ppf", 5e-13), self._call("isf", 5e-13)
+        # Far out in their tails, some give NaN, or overflow and come back to life.
+        first, last = self._span
+        if (lost := np.isnan(working + failed) | ((time > last) & (working > 1e-9))).any():
             limit = np.select([time < first, time > last], [0, 1], np.nan)
             working, failed = np.where(lost, 1 - limit, working), np.where(lost, limit, failed)
+        if not np.all(np.abs(np.array([working, failed]) - 0.5) < 0.5 + 1e-9):
+            raise ModelError("its lifetime gives no probability within 0..1; check its arguments")
         if (working < _FAR).any() and (tail := self._tail):
             inside = np.clip(time, tail.times[0], tail.times[-1])
             above = np.searchsorted(tail.times, inside)
             summed = tail.survival[above] + self._mass(inside, tail.times[above])
             working = np.where(inside == time, summed, working)
-        return working, failed
+        return np.clip(working, 0, 1), np.clip(failed, 0, 1)  # rounding takes some beyond
 
     def cumulative_hazard(self, time: Floats) -> Floats:
         working, failed = self.pair(time)
@@ -76,6 +78,13 @@ class Lifetime:
         return np.asarray(half * (density @ _WEIGHTS))
 
     @cached_property
+    def _span(self) -> Pair:
+        """The times between which all but 1e-12 of the failures come."""
+        if not (self._method("ppf") and self._method("isf")):
+            return np.asarray(-np.inf), np.asarray(np.inf)
+        return self._call("ppf", 5e-13), self._call("isf", 5e-13)
+
+    @cached_property
     def _tail(self) -> _Tail | None:
         """None unless the tail is heavy and the distribution's own survival is wrong in it."""
         if not (self._method("isf") and self._method("logpdf")):
@@ -85,5 +94,6 @@ class Lifetime:
             return None
         times = np.ldexp(start, np.arange(1020 - np.frexp(start)[1]))
         survival = np.append(np.cumsum(self._mass(times[:-1], times[1:])[::-1])[::-1], 0)
-        agrees = np.isclose(self._call("sf", times), survival, rtol=1e-10, atol=1e-250)
-        return _Tail(times, survival) if agrees[0] and not agrees[:-200].all() else None
+        agrees = np.isclose(self._call("sf", times), survival, rtol=1e-10, atol=0)
+        is_whole = survival > 1e12 * survival[survival > 0].min(initial=1)  # far from underflow
+        return _Tail(times, survival) if agrees[0] and not agrees[is_whole].all() else None

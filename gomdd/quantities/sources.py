@@ -211,10 +211,7 @@ class TwoState(Law):
         if data.reliability is not None:
             working = self.figure(context, "reliability")
             return working, context.complement(data.reliability, self.scope, self.name, working)
-        working, failed = super().pair(context)
-        if data.lifetime is not None:
-            return working, context.bounded(failed, self.name, "probability")
-        return working, failed
+        return super().pair(context)
 
     @cached_property
     def _lifetime(self) -> Lifetime:

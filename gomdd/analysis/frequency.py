@@ -1,0 +1,241 @@
+"""How often a level is lost: at a time, on average over an interval, and in the long run.
+
+A loss is a move of one variable, made while the others are such that it takes the level away.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gomdd.analysis.diagrams import crossing
+from gomdd.analysis.importance import ratio
+from gomdd.analysis.integration import edges_of, integrate_rows, jumps
+from gomdd.analysis.probability import columns_per_block
+from gomdd.analysis.tables import Chance, Table, Tabular
+from gomdd.compiler import CompiledLevels
+from gomdd.errors import ModelError
+from gomdd.mdd import Circuit, Floats, Watch, solve
+from gomdd.quantities.context import Context
+from gomdd.quantities.sources import Flows, Source
+from gomdd.quantities.weights import Weights, evaluate
+
+_BESIDE = 1e-12  # relative; how far from a test its two sides are looked at
+
+
+class Mover(NamedTuple):
+    """A variable with its moves."""
+
+    variable: int
+    row: int
+    name: str
+    flows: Flows
+
+
+def _flows_of(source: Source, context: Context) -> Flows | None:
+    try:
+        with np.errstate(all="ignore"):
+            return source.flows(context)
+    except ModelError as error:
+        raise ModelError(f"operator {source.name!r}: {error}") from None
+
+
+def movers_at(weights: Weights, context: Context) -> Iterator[Mover]:
+    for variable, row, source in weights.survey[1]:
+        if (flows := _flows_of(source, context)) is None:
+            raise ModelError(
+                f"operator {source.name!r} has no frequency of failure: that needs a law whose"
+                " figures do not change with time, and not a formula in time"
+            )
+        yield Mover(variable, row, source.name, flows)
+
+
+class Losses:
+    """Finds how often the moves of the variables lose one level."""
+
+    def __init__(self, levels: CompiledLevels, level: int, watch: Watch) -> None:
+        self._levels, self._level, self._watch = levels, level, watch
+        self._unordered = set(levels.unordered(level))
+
+    def by_cause(
+        self,
+        movers: Iterable[Mover],
+        table: Floats,
+        sensitivities: Floats,
+        detected_trips: bool = False,
+    ) -> dict[str, Floats]:
+        """For each column of the table, by the operator or event whose move completes the loss."""
+        found: dict[str, Floats] = {}
+        for mover in movers:
+            flows = mover.flows
+            if not len(flows.starts):
+                continue
+            fatal = self._fatal(mover, table, sensitivities)
+            if detected_trips:
+                fatal[list(flows.detected)] = 0
+            with np.errstate(invalid="ignore"):  # a density may be infinite at time 0
+                lost = np.where(fatal > 0, fatal * flows.amounts.reshape(len(fatal), -1), 0)
+            causes = np.asarray(flows.causes or [mover.name] * len(lost))
+            for cause in dict.fromkeys(causes.tolist()):
+                found[cause] = found.get(cause, 0) + lost[causes == cause].sum(axis=0)
+        return found
+
+    def total(self, movers: Iterable[Mover], table: Floats) -> Floats:
+        sensitivities = self._levels.solution(self._level).sensitivities(table, self._watch)
+        return sum(self.by_cause(movers, table, sensitivities).values(), np.zeros(table.shape[1]))
+
+    def _fatal(self, mover: Mover, table: Floats, sensitivities: Floats) -> Floats:
+        """For each move and column, the probability that it would lose the level."""
+        moves = list(zip(mover.flows.starts.tolist(), mover.flows.ends.tolist(), strict=True))
+        if mover.variable not in self._unordered:
+            steps = sensitivities[2, mover.row :]
+            return np.array([np.fmax(steps[start:end].sum(axis=0), 0) for start, end in moves])
+        space, diagram = self._levels.workspace(self._watch), self._levels.diagram(self._level)
+        found = {
+            move: space.weigh(crossing(space, diagram, mover.variable, *move), table)
+            for move in set(moves)
+        }
+        return np.array([found[move] for move in moves])
+
+    def at_tests(self, weights: Weights, start: float, end: float) -> float:
+        """The expected number of losses at the instants of the tests after `start`, up to `end`.
+
+        Only a level that is not coherent can be lost by a test that makes units as new.
+        """
+        context, timed = weights.survey
+        renewed = {variable: row for variable, row, source in timed if source.is_renewed(context)}
+        if self._unordered.isdisjoint(renewed):
+            return 0.0
+        counts = self._levels.variables.counts.tolist()
+        if len(weights.fixed) > sum(counts):
+            raise ModelError(
+                "a test can itself lose this level, and beside a dependency such losses cannot be"
+                " counted; give the tested operators a repair_rate"
+            )
+        failed_rows = np.array([row + counts[variable] - 1 for variable, row in renewed.items()])
+        circuit, root = self._lost_by_renewal({at: counts[at] - 2 for at in renewed})
+        counts = [count + (variable in renewed) for variable, count in enumerate(counts)]
+        solution = solve(circuit, [root], counts, self._levels.method, None, self._watch).solution(
+            0
+        )
+        tests, total, width = jumps(weights, start, end)[1:], 0.0, columns_per_block(weights)
+        for times in np.array_split(tests, len(tests) // width + 1):
+            before, after = (
+                weights.table(Context(weights.parameters, times * (1 + side)), len(times))
+                for side in (-_BESIDE, _BESIDE)
+            )
+            mended = np.maximum(before[failed_rows] - after[failed_rows], 0)
+            before[failed_rows] -= mended
+            table = np.insert(before, failed_rows, mended, axis=0)
+            total += solution.probability(table, self._watch)[0].sum()
+        return float(total)
+
+    def _lost_by_renewal(self, last_good: dict[int, int]) -> tuple[Circuit, int]:
+        """Met before a test and not after it. Renewed variables get a state "failed until now"."""
+        old, met = self._levels.requirement_circuit(self._level, self._watch)
+        new, sides = Circuit(old.worst), []
+        for is_after in (False, True):
+            wires = [Circuit.false, Circuit.true]
+            for need, second, *rest in old.records()[1:]:
+                if need < 0:
+                    wire = new.test(
+                        second, rest[0] + (is_after and last_good.get(second) == rest[0])
+                    )
+                else:
+                    wire = new.at_least(need, [wires[condition] for condition in rest])
+                wires += (wire, wire ^ 1)
+            sides.append(wires[met])
+        return new, new.all((sides[0], new.negate(sides[1])))
+
+
+def _frequencies(losses: Losses, weights: Weights, times: Floats, watch: Watch) -> Floats:
+    found, width = np.empty(len(times)), columns_per_block(weights)
+    for at in range(0, len(times), width):
+        block = times[at : at + width]
+        context = Context(weights.parameters, block)
+        table = weights.table(context, len(block))
+        found[at : at + width] = losses.total(movers_at(weights, context), table)
+        watch.poll()
+    return found
+
+
+def frequency(
+    levels: CompiledLevels, weights: Weights, level: int, time: ArrayLike | None
+) -> Floats:
+    if (times := weights.times(time)) is None:
+        raise ModelError("a frequency needs a time: give time= (--time) or a mission_time")
+    with levels.limits.watch("computing the frequency") as watch:
+        found = _frequencies(Losses(levels, level, watch), weights, times.ravel(), watch)
+    return found.reshape(times.shape)
+
+
+def mean_frequency(
+    levels: CompiledLevels, weights: Weights, level: int, start: float, end: float
+) -> float:
+    if end - start <= 1e-12 * end:
+        return float(frequency(levels, weights, level, start))
+    with levels.limits.watch("computing the mean frequency") as watch:
+        losses = Losses(levels, level, watch)
+        (expected,) = integrate_rows(
+            lambda times: _frequencies(losses, weights, times, watch), edges_of(weights, start, end)
+        )
+        return float(expected + losses.at_tests(weights, start, end)) / (end - start)
+
+
+@dataclass(frozen=True)
+class SteadyState(Tabular):
+    """The long run of a repairable system."""
+
+    availability: float
+    unavailability: float
+    frequency: float
+    """Of losing the level, per unit of time."""
+    failure_rate: float
+    repair_rate: float
+    _time_unit: str = "h"
+
+    @property
+    def time_unit(self) -> str:
+        """The frequency and the rates are per this unit."""
+        return self._time_unit
+
+    def table(self) -> Table:
+        rows = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        rows["availability"] = Chance(self.availability, self.unavailability)
+        notes = [f"The frequency and the rates are per {self.time_unit}."]
+        return Table("Steady state", ("measure", "value"), list(rows.items()), notes)
+
+
+def _long_run(weights: Weights) -> tuple[Floats, list[Mover]]:
+    """The long-run weights, and the moves that are made then."""
+    timed = {variable for variable, _, _ in weights.survey[1]}
+    if not timed:
+        raise ModelError("a steady state needs repairable operators, and this output has none")
+    outset, column, movers = Context(weights.parameters, np.zeros(())), weights.fixed.copy(), []
+    for variable, row, source in weights.varying:
+        if variable not in timed:
+            shares = np.array(evaluate(source, outset))
+        elif settled := source.long_run(outset):
+            shares = settled[0]
+            movers.append(Mover(variable, row, source.name, settled[1]))
+        else:
+            raise ModelError(
+                f"operator {source.name!r} has no steady state: that needs constant rates of"
+                " failure and repair, and no test or premature state; mean_failure and"
+                " mean_frequency give averages over an interval"
+            )
+        column[row : row + len(shares)] = shares
+    return column, movers
+
+
+def steady_state(levels: CompiledLevels, weights: Weights, level: int) -> SteadyState:
+    column, movers = _long_run(weights)
+    with levels.limits.watch("computing the steady state") as watch:
+        available, failed = (
+            levels.solution(level).probability(column[:, None], watch)[:, 0].tolist()
+        )
+        lost = float(Losses(levels, level, watch).total(movers, column[:, None])[0])
+    failure_rate, repair_rate = ratio(lost, (available, failed)).tolist()
+    return SteadyState(available, failed, lost, failure_rate, repair_rate, weights.time_unit.symbol)

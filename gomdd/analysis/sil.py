@@ -1,0 +1,240 @@
+"""The figures of a safety function under IEC 61508: PFDavg, PFH and the bands that they reach."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from gomdd.analysis.frequency import Losses, movers_at
+from gomdd.analysis.importance import Importance, falling, importance_from, importance_terms, ratio
+from gomdd.analysis.integration import edges_of, integrate_rows
+from gomdd.analysis.probability import columns_per_block
+from gomdd.analysis.tables import Cell, Table, Tabular
+from gomdd.chart import FlatChart
+from gomdd.compiler import CompiledLevels
+from gomdd.errors import ModelError, brief
+from gomdd.mdd import Floats, Watch
+from gomdd.quantities.context import Context
+from gomdd.quantities.weights import Weights
+
+_LOW_DEMAND = (1e-1, 1e-2, 1e-3, 1e-4)  # what PFDavg must stay below, from SIL 1
+_HIGH_DEMAND = (1e-5, 1e-6, 1e-7, 1e-8)
+_NOT_JUDGED = (
+    "The bands follow from the figures alone. The standard's constraints on architecture and"
+    " systematic capability are not judged."
+)
+_SHARES = (
+    "A share of PFDavg is what would go if the operator, or the group's common failures, never"
+    " failed, so these overlap. A share of PFH is that of the losses which it completes."
+)
+
+
+class Shares(NamedTuple):
+    """What one operator or common-cause group accounts for, as fractions of the whole."""
+
+    pfd_avg: float
+    """The part that would go if it never failed."""
+    pfh: float
+    """The part of the losses that its failure completes."""
+
+
+@dataclass(frozen=True, eq=False)
+class SafetyIntegrity(Tabular):
+    """PFDavg and PFH over an interval, the SIL that each reaches, and what they are due to."""
+
+    pfd_avg: float
+    pfh: float | None
+    """Losses for each hour, whatever the chart's unit. None if the laws give no frequency."""
+    low_demand: int
+    """The SIL that `pfd_avg` reaches, from 0 (none) to 4."""
+    high_demand: int | None
+    """The SIL that `pfh` reaches."""
+    start: float
+    end: float
+    time_unit: str
+    """Of `start` and `end`."""
+    detected_trips: bool
+    notes: Sequence[str] = field(repr=False)
+    shares: Mapping[str, Shares] = field(repr=False)
+    """By operator and by common-cause event, the largest share of PFDavg first."""
+    group_shares: Mapping[str, Shares] = field(repr=False)
+    """By common-cause group, of all its events that fail several members."""
+    importance: Importance = field(repr=False)
+    """With every probability in its measures averaged over the interval."""
+    _title: str = field(repr=False)
+    _events: frozenset[str] = field(repr=False)
+
+    def table(self) -> Table:
+        rows: list[tuple[Cell, ...]] = [("PFDavg", self.pfd_avg, "low demand", self.low_demand)]
+        if self.pfh is not None:
+            rows.append(("PFH (per h)", self.pfh, "high demand", self.high_demand))
+        return Table(self._title, ("measure", "value", "mode", "SIL"), rows, self.notes)
+
+    def shares_table(self) -> Table:
+        """Operators and groups, by falling share of PFDavg. A group stands for its events."""
+        listed = [(name, "group", *own) for name, own in self.group_shares.items()]
+        listed += [
+            (name, "operator", *own)
+            for name, own in self.shares.items()
+            if name not in self._events
+        ]
+        listed.sort(key=lambda row: falling(row[2]))
+        width = 3 if self.pfh is None else 4
+        columns = ("name", "kind", "share of PFDavg", "share of PFH")[:width]
+        return Table("Shares", columns, [row[:width] for row in listed], [_SHARES])
+
+
+def _band(figure: float, limits: Sequence[float]) -> int:
+    """A figure that is on a limit, but for the error of the integral, is not below it."""
+    return sum(bool(figure < limit * (1 - 1e-10)) for limit in limits)
+
+
+def _events_by_group(flat: FlatChart, known: Sequence[str]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for name in known:
+        if (event := flat.events.get(name)) and len(event.members) > 1:
+            found.setdefault(event.group.name, []).append(name)
+    return found
+
+
+class _Integrand:
+    """Its rows: failure, frequency, frequency by cause, harm by group, and terms of importance."""
+
+    def __init__(
+        self,
+        flat: FlatChart,
+        levels: CompiledLevels,
+        weights: Weights,
+        level: int,
+        detected_trips: bool,
+        watch: Watch,
+    ) -> None:
+        self._weights, self._variables, self._watch = weights, levels.variables, watch
+        self._solution, self._detected_trips = levels.solution(level), detected_trips
+        self.losses, self.causes = Losses(levels, level, watch), list[str]()
+        self.no_frequency = "" if weights.survey[1] else "no operator of this output has a law"
+        try:
+            for mover in movers_at(weights, weights.survey[0]):
+                self.causes += dict.fromkeys(mover.flows.causes or [mover.name])
+        except ModelError as error:
+            self.causes, self.no_frequency = [], str(error)
+        self.causes = list(dict.fromkeys(self.causes))
+        index = self._variables.index
+        self.groups = _events_by_group(flat, list(dict.fromkeys([*index, *self.causes])))
+        self._group_rows = [
+            self._variables.rows[[index[event] for event in events]] if events[0] in index else None
+            for events in self.groups.values()
+        ]
+
+    def __call__(self, times: Floats) -> Floats:
+        self._watch.poll()
+        context = Context(self._weights.parameters, times)
+        table = self._weights.table(context, len(times))
+        found = self._solution.sensitivities(table, self._watch)
+        failure = self._solution.probability(table, self._watch)[1]
+        movers = movers_at(self._weights, context) if self.causes else ()
+        lost = self.losses.by_cause(movers, table, found, self._detected_trips)
+        none = np.zeros(len(times))
+        by_cause = [lost.get(cause, none) for cause in self.causes]
+        harms = [self._harm(rows, table, found, failure) for rows in self._group_rows]
+        terms = importance_terms(self._variables, table, found).reshape(-1, len(times))
+        return np.vstack([failure, sum(by_cause, none), *by_cause, *harms, terms])
+
+    def _harm(
+        self, rows: np.ndarray | None, table: Floats, found: Floats, failure: Floats
+    ) -> Floats:
+        """What a group's events add to failure. Within a dependency they are no variables."""
+        if rows is None:
+            return failure * math.nan
+        if len(rows) == 1 and self._variables.counts[self._variables.owner[rows[0]]] == 2:
+            return np.asarray(table[rows[0] + 1] * found[2, rows[0]])
+        rows = rows[self._variables.counts[self._variables.owner[rows]] == 2]  # not those forced
+        kept = table[rows], table[rows + 1]
+        table[rows], table[rows + 1] = 1, 0
+        spared = self._solution.probability(table, self._watch)[1]
+        table[rows], table[rows + 1] = kept
+        return np.asarray(failure - spared)
+
+
+def _notes(
+    flat: FlatChart, importance: Importance, weights: Weights, no_frequency: str, trips: bool
+) -> list[str]:
+    if no_frequency:
+        return [f"There is no PFH, since {no_frequency}.", _NOT_JUDGED]
+    found = []
+    if any(getattr(flat.operators.get(name), "diagnostic_coverage", None) for name in importance):
+        found.append(
+            "PFH leaves out the losses that a detected failure completes: those trip the plant."
+            if trips
+            else "PFH counts detected failures too; if they trip the plant, set detected_trips."
+        )
+    elif trips:
+        found.append("detected_trips has no effect, since no operator has a diagnostic_coverage.")
+    timed = {source.name for _, _, source in weights.survey[1]}
+    if fixed := [name for name, q in importance.probabilities.items() if q and name not in timed]:
+        found.append(
+            f"Fixed probabilities have no frequency, so PFH has no share of {brief(fixed)}."
+        )
+    return [*found, _NOT_JUDGED]
+
+
+def sil(
+    flat: FlatChart,
+    levels: CompiledLevels,
+    weights: Weights,
+    level: int,
+    interval: tuple[float, float],
+    detected_trips: bool,
+    subject: str,
+) -> SafetyIntegrity:
+    """`subject` names the level in titles."""
+    (start, end), unit = interval, weights.time_unit
+    if end - start <= 1e-12 * end:
+        raise ModelError("PFDavg and PFH are averages, so the interval must end after it starts")
+    with levels.limits.watch("computing PFDavg and PFH", "take a shorter interval") as watch:
+        integrand = _Integrand(flat, levels, weights, level, detected_trips, watch)
+        edges, columns = edges_of(weights, start, end), min(columns_per_block(weights), 4096)
+        means = integrate_rows(integrand, edges, 2, columns) / (end - start)
+        if integrand.causes:
+            means[1] += integrand.losses.at_tests(weights, start, end) / (end - start)
+    causes, groups = integrand.causes, integrand.groups
+    (failure, lost), by_cause, harms, terms = np.split(
+        means, np.cumsum([2, len(causes), len(groups)])
+    )
+    span = f"from {start:.12g} to {end:.12g} {unit.symbol}"
+    importance = importance_from(
+        levels, terms, failure, f"Importance for {subject}, averaged {span}"
+    )
+    completes = dict(zip(causes, by_cause.tolist(), strict=True))
+
+    def of_losses(names: Sequence[str]) -> float:
+        return float(ratio(sum(completes.get(name, 0.0) for name in names), lost))
+
+    shares = {name: Shares(row.criticality, of_losses([name])) for name, row in importance.items()}
+    group_shares = {
+        name: Shares(float(ratio(harm, failure)), of_losses(events))
+        for (name, events), harm in zip(groups.items(), harms, strict=True)
+    }
+    pfh = None if integrand.no_frequency else float(lost / unit.size)
+    return SafetyIntegrity(
+        pfd_avg=float(failure),
+        pfh=pfh,
+        low_demand=_band(failure, _LOW_DEMAND),
+        high_demand=None if pfh is None else _band(pfh, _HIGH_DEMAND),
+        start=start,
+        end=end,
+        time_unit=unit.symbol,
+        detected_trips=detected_trips,
+        notes=_notes(flat, importance, weights, integrand.no_frequency, detected_trips),
+        shares=_ranked(shares),
+        group_shares=_ranked(group_shares),
+        importance=importance,
+        _title=f"Safety integrity of {subject}, {span}",
+        _events=frozenset(event for events in groups.values() for event in events),
+    )
+
+
+def _ranked(shares: Mapping[str, Shares]) -> dict[str, Shares]:
+    return dict(sorted(shares.items(), key=lambda item: falling(item[1].pfd_avg)))

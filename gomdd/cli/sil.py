@@ -1,0 +1,58 @@
+"""The command that judges a safety function."""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+from gomdd.analysis.sil import SafetyIntegrity
+from gomdd.cli.answers import Answers, Destination
+from gomdd.cli.app import command
+from gomdd.cli.options import (
+    Changes,
+    Level,
+    Plot,
+    Solving,
+    Source,
+    Top,
+    figure,
+    require_chart,
+    switch,
+)
+from gomdd.systems.model import numbering_of
+from gomdd.views.json_forms import fields_of
+
+
+def _json_form(result: SafetyIntegrity) -> dict[str, Any]:
+    def listed(rows: Any) -> list[dict[str, Any]]:
+        return [{"id": name, **row._asdict()} for name, row in rows.items()]
+
+    tables = ("shares", "group_shares", "importance")
+    return fields_of(result) | {name: listed(getattr(result, name)) for name in tables}
+
+
+@command("trip.toml --time 10yr", "trip.xlsx --time 87600 --detected-trips --json")
+def sil(
+    source: Source,
+    solving: Solving,
+    changes: Changes,
+    destination: Destination,
+    level: Level = None,
+    start: Annotated[str, Option("--start", metavar="T", help="The start of the interval.")] = "0",
+    detected_trips: Annotated[
+        bool, switch("--detected-trips", "Leave detected failures, which trip, out of PFH.")
+    ] = False,
+    top: Top = 20,
+    plot: Plot = None,
+) -> None:
+    """PFDavg, PFH and the SIL that they reach, up to the mission time."""
+    require_chart(source)
+    answers = Answers(source, solving, changes, destination, plot)
+    answers.is_of_a_moment = False
+    for system, data in answers:
+        result = system.sil(level, start=figure(start), detected_trips=detected_trips)
+        data |= {"level": numbering_of(system).number(level), **_json_form(result)}
+        answers.show(result.table())
+        answers.show(result.shares_table().head(top), is_aside=True)
+        answers.show(result.importance.table().head(top), is_aside=True)
+        if plot:
+            answers.plot(system.curve(level, figure(start)))
