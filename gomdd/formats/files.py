@@ -15,6 +15,10 @@ PathLike: TypeAlias = str | os.PathLike[str]
 MAX_FILE_BYTES = 256 << 20
 MAX_NESTING = 100
 
+OLE_MARK = b"\xd0\xcf\x11\xe0"
+WORKBOOK_MARKS = (b"PK\x03\x04", OLE_MARK)
+
+_FENCE = re.compile(r"\s*(`{3,}|~{3,})[\w =.-]*\n")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -61,7 +65,7 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(data: bytes, path: Path, encoding: str | None, declared: str | None = None) -> str:
     """Text with plain newlines. A byte-order mark outranks `encoding`, and that `declared`."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith(WORKBOOK_MARKS):
         raise ModelError("this is a workbook and not text; save it with the ending .xlsx")
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     chosen = marked or encoding or _wide(data)
@@ -76,7 +80,15 @@ def decode(data: bytes, path: Path, encoding: str | None, declared: str | None =
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
         raise ModelError("the file is not text")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return _unfenced(text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _unfenced(text: str) -> str:
+    """Without the fence of a Markdown code block. The lines keep their numbers."""
+    if not (opening := _FENCE.match(text)):
+        return text
+    inner = text[opening.end() :].rstrip()
+    return "\n" * opening[0].count("\n") + inner.removesuffix(opening[1]).rstrip(" ")
 
 
 def _wide(data: bytes) -> str | None:
