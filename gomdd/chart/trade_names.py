@@ -1,0 +1,72 @@
+"""What engineers call the fields. Tables accept these names, and hints point from them."""
+
+import re
+import unicodedata
+
+TRADE_NAMES = {
+    "id": """tag, tag no, tag number, tag name, tag id, identifier, operator id, operator no,
+        operator number, component id, equipment id, item id, event id, ident, ref, reference,
+        code, 编号, 編號, 操作符编号, 操作符号, 单元编号, 位号, 代号, 标识, 编码, kennzeichen,
+        operator, component, equipment, item, item no, no, nr, number, name, 操作符, 序号, 名称""",
+    "type": """go type, operator type, type of operator, op type, type no, type number, gate type,
+        kind, gate, logic, 类型, 類型, 操作符类型, 类型号, 类别, typ""",
+    "label": """name, component name, equipment name, operator name, item name, title,
+        description, desc, descr, component description, item description, 名称, 名稱, 单元名称,
+        部件名称, 设备名称, 操作符名称, 描述, 说明, bezeichnung, beschreibung""",
+    "inputs": """input, input signal, input signals, input id, input ids, input tags, in, upstream,
+        fed by, fed from, predecessor, predecessors, 输入, 輸入, 输入信号, 输入编号, eingang,
+        eingänge""",
+    "failure": """failure probability, probability of failure, failure prob, fail prob, prob fail,
+        p fail, p failure, pf, q, pfd, probability of failure on demand, failure on demand,
+        unavailability, unreliability, 失效概率, 故障概率, 失败概率, 不可靠度, 不可用度""",
+    "reliability": """success probability, probability of success, success prob, p success,
+        availability, 可靠度, 成功概率, 正常概率, 可用度""",
+    "premature": """premature probability, spurious, spurious probability, 提前概率,
+        提前动作概率""",
+    "initial_failure": "failure to start, fail to start",
+    "rate": """failure rate, fail rate, hazard rate, rate of failure, λ, lambda, λd, lambda d,
+        dangerous failure rate, 失效率, 故障率""",
+    "mtbf": """mean time between failures, mean time between failure, 平均故障间隔时间,
+        平均故障间隔, 平均无故障时间, 平均无故障工作时间""",
+    "mttf": "mean time to failure, mean life, 平均失效时间, 平均失效前时间, 平均寿命",
+    "repair_rate": "μ, mu, restoration rate, rate of repair, 修复率, 修復率, 维修率",
+    "mttr": """repair time, mean repair time, mean time to repair, mean time to restore,
+        mean time to restoration, time to repair, restoration time, mrt, mdt, mean down time,
+        down time, 修复时间, 维修时间, 平均修复时间, 平均维修时间""",
+    "test_interval": """proof test interval, proof test period, proof test, test period,
+        inspection interval, surveillance interval, ti, pti, 测试间隔, 试验间隔, 检验间隔, 测试周期,
+        试验周期, 检验周期, 检测周期, 检验测试间隔""",
+    "first_test": "first proof test, time of first test, time to first test, 首次试验时间",
+    "diagnostic_coverage": "dc, 诊断覆盖率",
+    "test_coverage": "proof test coverage, ptc, 检验测试覆盖率, 测试覆盖率",
+    "overhaul_interval": "overhaul period, 大修间隔, 大修周期",
+    "weibull_shape": "shape, shape parameter, weibull beta, weibull β, 形状参数",
+    "weibull_scale": """scale parameter, characteristic life, weibull eta, weibull η, η, 尺度参数,
+        特征寿命""",
+    "mission_time": "mission duration, 任务时间",
+    "members": "member, 成员",
+    "from": "from node, source, start node, node 1, node a, start, 起点, 起始节点, 始端",
+    "to": "to node, target, end node, node 2, node b, end, 终点, 终止节点, 末端",
+}
+"""By field, in order of preference. A name that stands twice serves the first field without one."""
+
+
+def name_key(name: object) -> str:
+    """A name without its letter case, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
+
+
+def _fields_by_key() -> dict[str, dict[str, int]]:
+    found: dict[str, dict[str, int]] = {}
+    for field, names in TRADE_NAMES.items():
+        for preference, name in enumerate(names.split(","), 1):
+            found.setdefault(name_key(name), {})[field] = preference
+    return found
+
+
+_FIELDS = _fields_by_key()
+
+
+def fields_called(name: object) -> dict[str, int]:
+    """The fields that go by this name, each with the name's place among theirs."""
+    return _FIELDS.get(name_key(name), {})
