@@ -78,6 +78,8 @@ def test_files_of_a_released_format_still_open(file):
     model = gomdd.load(file, mission_time=whole["mission_time"] if file.suffix == ".xml" else None)
     if file.suffix in (".json", ".toml"):
         assert model.to_dict() == whole
+    if file.suffix == ".xml":  # it was written when every group split the probability
+        whole["common_causes"] = [g | {"split": "probability"} for g in whole["common_causes"]]
     expected = gomdd.compile(type(model).from_dict(whole)).failure()
     assert gomdd.compile(model).failure() == close(expected)
 
@@ -129,36 +131,19 @@ def test_a_guess_is_said_and_can_be_overruled(tmp_path):
     ("old", "new", "cause"),
     [
         ("inputs", "imputs", "row 1, column 'imputs'.*'inputs'"),
-        ("p3\n", "p3,failure_prob\n", "column 'failure_prob'"),
+        ("label", "lable", "column 'lable'.*'label'"),
         ("p2,p3", "p2,p2", "two columns"),
         ("0.04,0.01", "0,04,0.01", "row 2, column 8"),
         ("0.999", "high", "row 3, column 'p1': 'high' is not a number"),
         ("\n3,5,", "\n,5,", "row 4, column 'id'"),
         ("\n3,5,", "\n2,5,", "defined twice"),
         ("Valve", '"Valve', "check the quotes"),
-        ("id,", "name,", "no header row"),
+        ("id,", "what,", "no header row"),
     ],
 )
 def test_a_doubtful_table_is_refused(old, new, cause, tmp_path):
     with pytest.raises(gomdd.ModelError, match=rf"(?s)model\.csv: .*{cause}"):
         load(tmp_path, TABLE.replace(old, new))
-
-
-@pytest.mark.parametrize(
-    ("column", "advice"),
-    [
-        *((name, "'repair_rate', which is one over") for name in ("MTTR", "Repair time (h)")),
-        *((name, "'rate', per unit") for name in ("Failure rate (1/h)", "λ", "rate (FIT)")),
-        *((name, "'repair_rate', per unit") for name in ("mu", "修复率")),
-        ("MTBF", "'rate', which is one over"),
-        ("Proof test (h)", "'test_interval'"),
-    ],
-)
-def test_engineers_usual_words_get_the_right_advice(column, advice, tmp_path):
-    with pytest.raises(gomdd.ModelError, match=advice):
-        load(tmp_path, f"id,type,failure,{column}\na,5,0.1,24\n")
-    with pytest.raises(gomdd.ModelError, match=advice):
-        gomdd.Chart().generator("a", failure=0.1, **{column: 24})
 
 
 def test_a_number_that_could_be_thousands_is_refused(tmp_path):

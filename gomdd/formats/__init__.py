@@ -1,21 +1,24 @@
 """Files to models and back. The ending of a file's name chooses its format."""
 
 import hashlib
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from gomdd.analysis.numbering import Numbering, one_or_many
 from gomdd.chart import Chart
 from gomdd.chart.plain_data import collector_paused
-from gomdd.errors import ModelError, brief, naming
-from gomdd.formats import chart_table, files, function_table, sheets, toml_json
+from gomdd.errors import FileNote, ModelError, brief, naming
+from gomdd.formats import files, toml_json
 from gomdd.formats.files import PathLike
+from gomdd.formats.models import Loadable as Loadable
+from gomdd.formats.tables import models as tables
 from gomdd.systems.function import StructureFunction
+from gomdd.systems.origin import set_origin
 
-Loadable: TypeAlias = Chart | StructureFunction
-
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+_TABLES = (*tables.TEXT_ENDINGS, *tables.WORKBOOK_ENDINGS)
 _READ = (".toml", ".json", ".xml", ".opsa", *_TABLES)
 _WRITTEN = (".toml", ".json", ".csv", ".xlsx", ".xml")
 _EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -34,6 +37,7 @@ def load(
     mission_time: float | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Any:
     """Read a Chart or a StructureFunction from TOML, JSON, CSV, XLSX or Open-PSA XML.
 
@@ -50,11 +54,13 @@ def load(
     for entry in paths:
         with naming(str(entry)):
             contents.append(files.read_bytes(entry))
-    with naming(source), collector_paused():
+    with naming(source), collector_paused(), _notes_recorded() as notes:
         if len(paths) > 1 and not is_xml:
             raise ModelError("only an Open-PSA model can be split over several files")
-        if sheet is not None and suffixes[0] not in (".xlsx", ".xlsm"):
+        if sheet is not None and suffixes[0] not in _TABLES:
             raise ModelError("sheet applies only to a workbook")
+        if columns and suffixes[0] not in _TABLES:
+            raise ModelError("columns applies only to a table")
         if states is not None and suffixes[0] not in _TABLES:
             raise ModelError("states applies only to a chart in a table; this file states its own")
         model: Loadable
@@ -64,46 +70,34 @@ def load(
             pairs = zip(contents, paths, strict=True)
             model = reader.read([elements.parse(*pair, encoding, source is None) for pair in pairs])
         elif suffixes[0] in _TABLES:
-            model = _read_table(contents[0], paths[0], states, encoding, sheet)
+            model = tables.read(
+                contents[0], paths[0], tables.Options(states, encoding, sheet, columns)
+            )
         else:
             data = toml_json.parse(files.decode(contents[0], paths[0], encoding), suffixes[0])
             is_function = "kind" in data or ("components" in data and "operators" not in data)
             model = StructureFunction.from_dict(data) if is_function else Chart.from_dict(data)
         if isinstance(model, Chart):
-            model._source = source or ", ".join(map(str, paths))
             if mission_time is not None:
                 model.mission_time = mission_time
         elif mission_time is not None or states is not None:
             raise ModelError("a structure function takes neither a time nor states")
-    model._files = {
-        str(p): hashlib.sha256(c).hexdigest() for p, c in zip(paths, contents, strict=True)
-    }
+    digests = {str(p): hashlib.sha256(c).hexdigest() for p, c in zip(paths, contents, strict=True)}
+    set_origin(model, ", ".join(map(str, paths)), digests, notes)
     return model
 
 
-def _read_table(
-    data: bytes,
-    path: Path,
-    states: int | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-) -> Loadable:
-    def has_header(grid: sheets.Grid) -> bool:
-        return bool(chart_table.header_row(grid) or function_table.header_row(grid))
-
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        grid = sheets.read_xlsx(data, sheet, has_header)
-    else:
-        grid = sheets.read_csv(files.decode(data, path, encoding), has_header)
-    if top := chart_table.header_row(grid):
-        return chart_table.read(grid, top, path, states)
-    if top := function_table.header_row(grid):
-        return function_table.read(grid, top, path)
-    number, widest = max(grid.rows.items(), key=lambda row: len(row[1]), default=(1, ()))
-    raise ModelError(
-        "no header row: a chart needs the columns 'id' and 'type', and a structure function"
-        f" the column 'system'; row {number} has {brief(list(widest))}"
-    )
+@contextmanager
+def _notes_recorded() -> Iterator[list[str]]:
+    """The notes that are given meanwhile. They still reach the user."""
+    notes: list[str] = []
+    try:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            yield notes
+    finally:
+        notes += [str(w.message) for w in caught or () if issubclass(w.category, FileNote)]
+        for warning in caught or ():
+            warnings.warn(warning.message, stacklevel=4)
 
 
 def save(
@@ -133,7 +127,7 @@ def save(
                         f"operator {name!r}: a file cannot hold a scipy.stats lifetime"
                     )
             if suffix in _TABLES:
-                data = _table_bytes(model, target)
+                data = tables.table_bytes(model, target)
             else:
                 data = files.encode(toml_json.dump(model.to_dict(), suffix))
     files.write_bytes(target, data)
@@ -149,24 +143,6 @@ def _fault_tree(model: Loadable, output: str | int | None, level: int | str | No
     return writer.write(
         flat, outputs, Numbering(flat.worst, names=flat.header.value_names).level(level)
     )
-
-
-def _table_bytes(model: Any, path: Path) -> bytes:
-    """Reading a table forgives much, so read it back to be sure that nothing changed."""
-    form: Any = chart_table if isinstance(model, Chart) else function_table
-    rows = form.rows_of(model)
-    is_csv = path.suffix.lower() == ".csv"
-    data = sheets.csv_bytes(rows) if is_csv else sheets.xlsx_bytes([("model", rows)], exact=True)
-    try:
-        read_back = _read_table(data, path)
-        changed = (
-            form.difference(model, read_back) if type(read_back) is type(model) else "its names"
-        )
-    except ModelError as error:
-        changed = f"this model, which would be misread ({error.problems[0]})"
-    if changed:
-        raise ModelError(f"a table cannot hold {changed} exactly; save as TOML or JSON")
-    return data
 
 
 def example(name: str = "water_supply") -> Any:

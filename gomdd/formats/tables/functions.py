@@ -12,62 +12,100 @@ from typing import Any
 
 import numpy as np
 
-from gomdd.errors import LimitError, ModelError
-from gomdd.formats import cells
-from gomdd.formats.cells import Numbers, is_note, located, note_ignored
+from gomdd.chart.trade_names import name_key
+from gomdd.errors import LimitError, ModelError, note
 from gomdd.formats.files import field_name
-from gomdd.formats.sheets import Grid, Row
+from gomdd.formats.grids.grid import Grid, Row
+from gomdd.formats.tables import cells, words
+from gomdd.formats.tables.cells import Numbers, is_note, located
+from gomdd.formats.tables.fields import STATE_COLUMN
+from gomdd.formats.tables.rows import some
+from gomdd.formats.tables.titles import Renaming
 from gomdd.systems.function import StructureFunction
 
 MAX_ROWS = 1_000_000
-_SYSTEM = ("system", "phi", "φ")
+
+_FACTS = ("name", "label", "forced")
+
+
+def _titles(row: Row, renaming: Renaming) -> Row:
+    return [renaming.title(cell) or cell for cell in row] if renaming else row
 
 
 def _columns(header: Row) -> list[int]:
     """The components' columns and then the system's. Those on its other side are notes."""
-    named = [at for at, cell in enumerate(header) if cell != "" and not is_note(field_name(cell))]
-    system = next((at for at in named if field_name(header[at]) in _SYSTEM), None)
-    if system is None or len(named) < 2:
+    texts = [at for at, cell in enumerate(header) if isinstance(cell, str) and not cell.isdigit()]
+    own = (at for at in texts if field_name(header[at]) in words.SYSTEM)
+    other = (at for at in texts if name_key(header[at]) in words.OTHER_SYSTEM)
+    if (system := next(itertools.chain(own, other), None)) is None:
         return []
-    return [*([at for at in named if at < system] or named[1:]), system]
+    named = [at for at, cell in enumerate(header) if cell != "" and not is_note(field_name(cell))]
+    return [*([at for at in named if at < system] or named[1:]), system] if named[1:] else []
 
 
-def header_row(grid: Grid) -> int | None:
+def header_row(grid: Grid, renaming: Renaming) -> int | None:
     # A title such as "System, Plant A" can look like a header, but no row of states follows it.
     found = None
     for number, row in grid.rows.items():
-        if _columns(row):
+        if _columns(_titles(row, renaming)) and not (found and field_name(row[-1]) in _FACTS):
             found = number
         elif found and any(str(cell).isdigit() or isinstance(cell, float) for cell in row):
             break
     return found
 
 
-def read(grid: Grid, top: int, path: Path) -> StructureFunction:
-    header, columns = grid.rows[top], _columns(grid.rows[top])
+def has_lowest_states(grid: Grid, top: int, renaming: Renaming) -> bool:
+    """Every truth table has a row in which all components are in state 0. Other tables do not."""
+    columns = _columns(_titles(grid.rows[top], renaming))
+    return any(
+        len(row) > max(columns) and all(row[at] in (0, "0", "0.0", "0,0") for at in columns[:-1])
+        for row in grid.rows.values()
+    )
+
+
+def _body(grid: Grid, top: int, columns: list[int], path: Path) -> dict[int, list[Any]]:
+    """The cells of each row, without headings, totals and the header's repeats."""
+    body, skipped = {}, []
+    for number, whole_row in grid.rows.items():
+        row = [whole_row[at] if at < len(whole_row) else "" for at in columns]
+        if number <= top or whole_row == grid.rows[top] or row.count("") == len(row):
+            continue
+        texts = [
+            cell for cell in whole_row if isinstance(cell, str) and re.search(r"[^\W\d]", cell)
+        ]
+        if texts and not STATE_COLUMN.fullmatch(kind := field_name(row[-1])) and kind not in _FACTS:
+            is_heading = row.count("") == len(row) - 1 and any(text in row for text in texts)
+            if is_heading or name_key(texts[0]) in words.TOTALS:
+                skipped.append(f"{number} ({texts[0]!r})")
+                continue
+        if not all(map(cells.is_blank, row)):
+            body[number] = row
+    if skipped:
+        note(f"{path}: skipped as headings or totals: row {some(skipped)}")
+    return body
+
+
+def read(grid: Grid, top: int, path: Path, renaming: Renaming) -> StructureFunction:
+    renaming.check(grid.rows[top])
+    columns = _columns(header := _titles(grid.rows[top], renaming))
     others = (str(cell) for at, cell in enumerate(header) if at not in columns and cell != "")
-    note_ignored(path, [title for title in others if not is_note(field_name(title))])
+    if ignored := [title for title in others if not is_note(field_name(title))]:
+        note(f"{path}: taken as notes and not read: {', '.join(ignored)}")
     components: list[dict[str, Any]] = [{"id": cells.id_of(header[at])} for at in columns[:-1]]
-    body = {
-        number: [row[at] if at < len(row) else "" for at in columns]
-        for number, row in grid.rows.items()
-        if number > top
-    }
+    body = _body(grid, top, columns, path)
     numbers = Numbers(grid, itertools.chain(*body.values()))
     chances: list[dict[int, float]] = [{} for _ in components]
     table: dict[tuple[int, ...], int] = {}
     problems, name, seen = list[str](), "", dict[object, int]()
     for number, (*row, system) in body.items():
-        if system == "" and not any(cell != "" for cell in row):
-            continue
         kind, vector = field_name(system), []
-        state = re.fullmatch(r"p([0-9]{1,4})", kind)
-        is_vector = not state and kind not in ("name", "label", "forced")
+        state = STATE_COLUMN.fullmatch(kind)
+        is_vector = not state and kind not in _FACTS
         for component, own, cell in zip(components, chances, row, strict=True):
             with located(problems, number, component["id"]):
                 if is_vector:
                     vector.append(_state(numbers, cell))
-                elif cell == "":
+                elif cell == "" or (kind not in ("name", "label") and cells.is_blank(cell)):
                     continue
                 elif state:
                     own[int(state[1])] = numbers.required(cell, at_most_one=True)
@@ -80,7 +118,7 @@ def read(grid: Grid, top: int, path: Path) -> StructureFunction:
         if is_vector and len(vector) == len(components):
             with located(problems, number, "system"):
                 table[tuple(vector)] = _state(numbers, system)
-        key = tuple(vector) if is_vector else kind
+        key = tuple(vector) if is_vector else int(state[1]) if state else kind
         if seen.setdefault(key, number) != number and not problems:
             problems.append(f"row {number} repeats the states of row {seen[key]}")
     if problems or not table:

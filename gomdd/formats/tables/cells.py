@@ -1,0 +1,285 @@
+"""Reads numbers, ids and lists from cells as people and spreadsheets write them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, get_args
+
+from gomdd.errors import ModelError, brief
+from gomdd.formats.files import field_name, plain_id
+from gomdd.formats.grids.grid import Grid, RaisedText, SuffixedNumber, Unreadable
+from gomdd.formats.tables import words
+from gomdd.quantities.parameters import with_unit
+from gomdd.quantities.units import SUPERSCRIPT, Unit, exponent_of, parse_unit
+from operators.fields import Uncertain
+
+_DIGITS = r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)"
+_POWER = rf"(?:\s?(?:\^|\*\*)\s?(?:[-+]?[0-9]{{1,3}}|[({{][-+]?[0-9]{{1,3}}[)}}])|{SUPERSCRIPT})"
+_NUMBER = re.compile(
+    rf"""(?:(?:(?P<times>{_DIGITS})\ ?[×xX*·⋅∙✕]\ ?)?10(?P<power>{_POWER})
+    |(?P<digits>{_DIGITS})
+    (?:(?:[eEdD]|\ [eE](?=\ ?[-+])|[eE]\ |\ ?[×xX✕]\ ?10(?=-))(?P<exponent>\ ?[-+]?[0-9]{{1,3}})
+    |[eE](?P<raised>{SUPERSCRIPT}))?)(?:\ ?(?P<percent>[%‰]))?""",
+    re.VERBOSE,
+)
+_PLAIN = re.compile(r"[-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?")
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = re.compile(
+    r"[-+]?[1-9][0-9]{0,2}(?P<by>[ ,.'])[0-9]{3}(?:(?P=by)[0-9]{3})*(?:(?!(?P=by))[.,][0-9]+)?"
+)
+_FLATTENED = re.compile(rf"(?:{_DIGITS} ?\* ?)?10-[0-9]{{1,2}}(?![0-9.,eE])")
+_FOOTNOTE = re.compile(r"(?<![0-9.,])(?!10(?![0-9.,]))[0-9.,]+[⁰¹²³⁴-⁹]")
+_DISTRIBUTION = re.compile(r"(\w+)\s*\((\s*\w[\w ]*=[^=].*)\)(.*)", re.DOTALL)
+_MEASURED = {kind.__name__.lower(): kind.measured for kind in get_args(Uncertain)}
+_SEPARATOR = re.compile(r"[;；\n]")
+_ITEM = re.compile(r'\s*"((?:[^";；\n]|"")*+[;；\n](?:[^"]|"")*+)" *(?![^;；\n])|([^;；\n]+)')
+_MOST_PARTS = 20  # of one id, between its semicolons
+# NFKC would do this too, but it also flattens superscripts and fractions into digits.
+_PLAIN_SIGNS = {
+    **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # full width
+    **dict.fromkeys(map(ord, "\xa0\u2002\u2003\u2007\u2009\u200a\u202f\u3000"), ord(" ")),
+    **dict.fromkeys(map(ord, "−–‐‑"), ord("-")),
+    **dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")),
+    ord("’"): ord("'"),
+}
+
+
+def is_note(column: str) -> bool:
+    return column in words.NOTES or column.startswith("#")
+
+
+def is_blank(cell: Any, may_be_text: bool = False) -> bool:
+    """Whether the cell says that there is nothing to say, as "-" and "n/a" do."""
+    if not isinstance(cell, str):
+        return False
+    word = cell.casefold()
+    if not word.strip(words.DASHES) or word in words.BLANKS:
+        return True
+    return not may_be_text and word in words.BLANKS_UNLESS_TEXT
+
+
+def text_of(cell: Any) -> str:
+    if isinstance(cell, Unreadable):
+        raise ModelError(f"the cell holds {cell.cause}")
+    return str(plain_id(cell))
+
+
+def shown(cell: Any) -> str:
+    """The text as it looks, with its superscripts, in plain signs."""
+    text = cell.shown if isinstance(cell, RaisedText) else text_of(cell)
+    return text if text.isascii() else text.translate(_PLAIN_SIGNS).strip()
+
+
+def id_of(cell: Any) -> str:
+    return re.sub(r"^([0-9]+)[.,]0+$", r"\1", text_of(cell))
+
+
+def flag_of(cell: Any) -> bool:
+    word = shown(cell).casefold()
+    if word not in words.YES + words.NO:
+        raise ModelError(f"expected true or false, not {brief(cell)}")
+    return word in words.YES
+
+
+def items_of(cell: Any) -> list[str]:
+    """Semicolons separate the items. One that holds a semicolon stands in quotes."""
+    items = (quoted.replace('""', '"') or bare for quoted, bare in _ITEM.findall(text_of(cell)))
+    return [item.strip() for item in items if item.strip()]
+
+
+def figures_of(cell: Any) -> list[Any]:
+    """The items of a list of figures, of which a distribution has semicolons of its own."""
+    if not isinstance(cell, str):
+        return [cell]
+    text = cell.shown if isinstance(cell, RaisedText) else cell
+    items = re.split(r"[;；\n](?![^()]*\))", text)
+    return [item.strip() for item in items if item.strip()]
+
+
+def list_cell(items: Iterable[str]) -> str:
+    return "; ".join(
+        '"' + item.replace('"', '""') + '"' if _SEPARATOR.search(item) else item for item in items
+    )
+
+
+class Names:
+    """The names that a table defines. Others find them in any letter case, where only one fits."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._known = set(names)
+        self._folded: dict[str, str | None] | None = None
+        self.respelt: dict[str, str] = {}
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._known
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted(self._known))
+
+    def find(self, name: str) -> str | None:
+        if name in self._known:
+            return name
+        if self._folded is None:
+            self._folded = {}
+            for known in self._known:
+                self._folded[_fold(known)] = None if _fold(known) in self._folded else known
+        if found := self._folded.get(_fold(name)):
+            self.respelt[name] = found
+        return found
+
+    def listed(self, cell: Any) -> list[str]:
+        """Semicolons separate ids. So do commas or spaces, where only that gives known ids."""
+        found = [name for item in items_of(cell) for name in self._ids_in(item)]
+        if all(name in self._known for name in found):
+            return found
+        return self._joined(text_of(cell)) or found
+
+    def _ids_in(self, item: str) -> list[str]:
+        readings = ([item], re.split(r"\s*[,，、|]\s*", item), item.split(), [item.strip('"')])
+        splits = [[id_of(part) for part in parts] for parts in readings]
+        for ids in splits:
+            if all(name in self._known for name in ids):
+                return ids
+        for ids in splits:
+            if all(map(self.find, ids)):
+                return [self.find(name) or name for name in ids]
+        return splits[0]
+
+    def _joined(self, text: str) -> list[str] | None:
+        """The reading of a list whose ids hold semicolons, and are not in quotes."""
+        ends = [match.start() for match in _SEPARATOR.finditer(text)] + [len(text)]
+        readings: dict[int, list[list[str]]] = {0: [[]]}
+        for end in ends:
+            readings[end + 1] = [
+                [*before, name]
+                for start, earlier in list(readings.items())[-_MOST_PARTS:]
+                if (name := text[start:end].strip()) in self._known
+                for before in earlier
+            ][:2]
+        if len(whole := readings[len(text) + 1]) > 1:
+            raise ModelError(f"{brief(text)} is ambiguous; write {list_cell(whole[0])}")
+        return whole[0] if whole else None
+
+
+def _fold(name: str) -> str:
+    plain = unicodedata.normalize("NFC", name).translate(_PLAIN_SIGNS)
+    return " ".join(plain.casefold().split())
+
+
+class Numbers:
+    """Knows from a grid's unambiguous cells whether it writes decimals with a point or a comma."""
+
+    def __init__(self, grid: Grid, cells: Iterable[Any]) -> None:
+        matches = (_NUMBER.fullmatch(shown(cell)) for cell in cells if isinstance(cell, str))
+        clear = [match[0] for match in matches if match and not _THOUSANDS.fullmatch(match[0])]
+        self._marks = {mark for text in clear for mark in ".," if mark in text}
+        self._is_shown = len(self._marks) == 1
+        if not self._marks and grid.delimiter != ";":
+            self._marks = {"."}
+        self.respelt: dict[str, float] = {}
+
+    def number(self, cell: Any, at_most_one: bool = False) -> float | None:
+        """None if the cell is not a number at all."""
+        if isinstance(cell, int | float):
+            return float(str(cell))
+        text = shown(cell)
+        if match := _NUMBER.fullmatch(text):
+            if _THOUSANDS.fullmatch(text) and not at_most_one and self._marks != {text[-4]}:
+                whole, decimal = text[:-4] + text[-3:], text.replace(",", ".") + "0"
+                if not self._is_shown:
+                    raise ModelError(f"{text!r} is ambiguous; write {whole} or {decimal}")
+                return self.respelt.setdefault(text, float(whole))
+            power = exponent_of(match["power"] or match["exponent"] or match["raised"] or "0")
+            shift = int(power.strip("^*(){} ")) - {"%": 2, "‰": 3}.get(match["percent"], 0)
+            digits = (match["times"] or match["digits"] or "1").replace(",", ".")
+            number = float(Decimal(digits).scaleb(shift))
+            if re.search(r"[^-+0-9.,eE% *^()]", text):
+                self.respelt[text] = number
+            return number
+        if match := _GROUPED.fullmatch(text):
+            return float(text.replace(match["by"], "").replace(",", "."))
+        return None
+
+    def required(self, cell: Any, at_most_one: bool = False) -> float:
+        if (number := self.number(cell, at_most_one)) is None:
+            raise ModelError(f"expected a number, not {brief(cell)}")
+        return number
+
+    def whole(self, cell: Any) -> int:
+        if not (number := self.required(cell)).is_integer():
+            raise ModelError(f"expected a whole number, not {brief(cell)}")
+        return int(number)
+
+    def quantity(self, cell: Any, parameters: Names, at_most_one: bool = False) -> Any:
+        """A number, an uncertain number such as "beta(alpha=1; beta=99)", or an expression."""
+        if (number := self.number(cell, at_most_one)) is not None:
+            unit = parse_unit(cell.suffix) if isinstance(cell, SuffixedNumber) else None
+            return in_unit(number, unit, parameters) if unit and unit.power else number
+        text = shown(cell)
+        if name := parameters.find(text_of(cell)):
+            return name
+        if _FLATTENED.match(text):
+            raise ModelError(
+                f"{brief(text)} is ambiguous: it may have lost a superscript;"
+                f" write {brief(text.replace('10-', '10^-', 1))}, or the number itself"
+            )
+        if _FOOTNOTE.search(text):
+            raise ModelError(f"{brief(text)} is ambiguous; write a power with ^, and no footnote")
+        if match := _DISTRIBUTION.fullmatch(text):
+            return self._distribution(match, parameters)
+        for match in filter(None, (_GROUPED.match(text), _NUMBER.match(text))):
+            rest = text[match.end() :]
+            if not re.match(r"[0-9.,%]|\s*[-+*×x]", rest) and parse_unit(rest):
+                number = self.required(match[0], at_most_one)
+                return text if _PLAIN.fullmatch(match[0]) else repr(number) + rest
+        return text if isinstance(cell, RaisedText) else text_of(cell)
+
+    def _distribution(self, match: re.Match[str], parameters: Names) -> Any:
+        fields: dict[str, Any] = {"distribution": field_name(match[1])}
+        for part in re.split(r"[;,]\s*(?=[^\W\d][\w ]*=[^=])", match[2]):
+            name, _, value = (piece.strip() for piece in part.partition("="))
+            if field_name(name) in fields or _DISTRIBUTION.search(value):
+                raise ModelError(f"{brief(match[0])} gives a field twice, or two distributions")
+            is_list = value[:1] + value[-1:] == "[]"
+            items = figures_of(value[1:-1]) if is_list else [value]
+            figures = [self.quantity(item, parameters) for item in items]
+            fields[field_name(name)] = figures if is_list else figures[0]
+        if not (rest := match[3].strip()):
+            return fields
+        if not (unit := parse_unit(rest)):
+            raise ModelError(f"{brief(rest)}, after a distribution, is no unit")
+        return in_unit(fields, unit, parameters)
+
+
+def in_unit(figure: Any, unit: Unit, parameters: Names) -> Any:
+    """A figure that is in this unit, unless it has one of its own."""
+    if isinstance(figure, list):
+        return [in_unit(item, unit, parameters) for item in figure]
+    if isinstance(figure, dict):
+        if not (measured := _MEASURED.get(figure["distribution"])):
+            raise ModelError(f"a {figure['distribution']} distribution takes no unit")
+        return figure | {k: in_unit(figure[k], unit, parameters) for k in measured if k in figure}
+    if isinstance(figure, float) and not unit.power and math.isfinite(figure):
+        return float(Fraction(repr(figure)) * unit.size)
+    return with_unit(figure, unit, parameters)
+
+
+def quantity_cell(quantity: Any) -> Any:
+    if isinstance(quantity, list):
+        return f"[{'; '.join(map(str, quantity))}]"
+    if not isinstance(quantity, dict):
+        return quantity
+    fields = (f"{k}={quantity_cell(v)}" for k, v in quantity.items() if k != "distribution")
+    return f"{quantity['distribution']}({'; '.join(fields)})"
+
+
+@contextmanager
+def located(problems: list[str], row: int, column: str) -> Iterator[None]:
+    try:
+        yield
+    except ModelError as error:
+        problems.append(f"row {row}, column {column!r}: {error}")

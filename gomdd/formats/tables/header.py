@@ -1,0 +1,230 @@
+"""Finds a table's header, and decides for each column whether it is a field, a note or a slip."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gomdd.chart.hints import field_hint, meaning_hint
+from gomdd.chart.trade_names import name_key
+from gomdd.errors import ModelError, brief, nearest
+from gomdd.formats.files import field_name
+from gomdd.formats.grids.grid import Grid, Row
+from gomdd.formats.tables import cells, titles, words
+from gomdd.formats.tables.fields import (
+    FIRST_FIELDS,
+    NOT_IN_TABLES,
+    STATE_COLUMN,
+    Fields,
+    Holds,
+    Layout,
+)
+from gomdd.formats.tables.titles import UNIT_COLUMN, Meaning, Renaming
+from gomdd.quantities.units import parse_unit
+
+_ROWS_SEARCHED = 200
+_MISSPELT = 0.72
+# A column of numbers under such a title has never been skipped. To add to this would refuse files.
+_FIGURE_TITLE = re.compile(
+    r"""fail|prob|premat|rate|repair|interval|weibull|lambda|λ|^p.?\d*.?$|mttr|mdt|mt[bt]f
+    |(down|restoration).?time|^(mu|μ|fit)(?![a-z])|test.?period|proof.?test|^pfd|^q$|unavailab
+    |unreliab|^(reliability|availability|可靠度)|修复时间|维修时间|故障间隔|修复率|失效率|故障率
+    |测试间隔|试验间隔|失效概率|故障概率""",
+    re.VERBOSE,
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    at: int
+    title: str
+    meaning: Meaning | None = None
+    """None for a column of notes, and for one that has a `problem`."""
+    problem: str = ""
+    is_plain: bool = False
+    """Whether the field's own name heads it, or the user has named it."""
+    may_be_note: bool = False
+    """Whether the first release would have skipped it, so that its meaning may be by chance."""
+    holds_numbers: bool = False
+
+    @property
+    def field(self) -> str:
+        return self.meaning.field if self.meaning else ""
+
+    @property
+    def name(self) -> str:
+        """As messages call it."""
+        return self.field if self.meaning and not self.meaning.preference else self.title
+
+
+@dataclass(frozen=True)
+class Header:
+    top: int
+    titles: Row
+    """With the line under them, if the header has two."""
+    body: Mapping[int, Row]
+    is_plain: bool
+    """Whether the layout's keys head their columns under their own names."""
+    renaming: Renaming
+
+    def cells_under(self, at: int) -> dict[int, Any]:
+        return {n: row[at] for n, row in self.body.items() if at < len(row) and row[at] != ""}
+
+    def meanings(self, at: int, fields: Fields) -> list[Meaning]:
+        if (given := self.renaming.title(self.titles[at])) is None:
+            return titles.meanings(self.titles[at], fields)
+        return [replace(meaning, preference=-1) for meaning in titles.meanings(given, fields)[:1]]
+
+    def cells_of(self, field: str, fields: Fields) -> Iterator[Any]:
+        """The cells of each column that may hold this field."""
+        for at in range(len(self.titles)):
+            if any(meaning.field == field for meaning in self.meanings(at, fields)):
+                yield from self.cells_under(at).values()
+
+
+def find(grid: Grid, layout: Layout, renaming: Renaming) -> Header | None:
+    """The first row that has the layout's keys, or else the likeliest under other names."""
+    keys, fields = set(layout.keys), layout.fields()
+
+    def named(row: Row) -> list[set[str]]:
+        given = (renaming.title(cell) or cell for cell in row if isinstance(cell, str))
+        return [
+            {m.field for m in found} for cell in given if (found := titles.meanings(cell, fields))
+        ]
+
+    plain = (n for n, row in grid.rows.items() if keys <= {field_name(cell) for cell in row})
+    if not (top := next(plain, None)):
+        rows = {n: named(row) for n, row in itertools.islice(grid.rows.items(), _ROWS_SEARCHED)}
+        fitting = [n for n, found in rows.items() if keys <= set().union(*found)]
+        if not (top := max(fitting, key=lambda n: len(rows[n]), default=None)):
+            return None
+    first = grid.rows[top]
+    body = {n: row for n, row in grid.rows.items() if n > top and row != first}
+    second = next(iter(body), 0)
+    if joined := _with_second_line(first, body.get(second, ()), layout, renaming):
+        body = {n: row for n, row in body.items() if row != grid.rows[second]}
+    is_plain = keys <= {field_name(cell) for cell in first}
+    return Header(top, joined or first, body, is_plain, renaming)
+
+
+def _with_second_line(first: Row, second: Row, layout: Layout, renaming: Renaming) -> Row | None:
+    """The titles with the units, or the more exact titles, that the next row holds, if it does."""
+    fields, joined, is_header = layout.fields(), [], False
+    for upper, lower in itertools.zip_longest(first, second, fillvalue=""):
+        if not isinstance(lower, str):
+            if lower != 1:  # the unit of a probability
+                return None
+            lower = ""
+        text = cells.shown(lower).strip("()[]")
+        meanings = titles.meanings(renaming.title(upper) or upper, fields)
+        field = meanings[0].field if meanings else None
+        if lower == upper or cells.is_blank(text) or name_key(text) in words.UNIT:
+            joined.append(upper)
+        elif field in layout.keys or field in layout.settings.keys() - {"mission_time"}:
+            return None
+        elif field and not titles.field_of(field, fields).is_figure:
+            joined.append(upper)
+        elif parse_unit(text) or titles.unit_in(text, Holds.CHANCE):
+            is_header |= field not in (None, UNIT_COLUMN) and text != "1"
+            joined.append(f"{cells.shown(upper)} ({text})" if field else upper)
+        elif any(meaning.field != field for meaning in titles.meanings(lower, fields)):
+            is_header = True
+            joined.append(lower)
+        elif field and text[:1].isdigit():
+            return None
+        else:
+            joined.append(f"{cells.shown(upper)} ({text})" if field else upper)
+    return joined if is_header else None
+
+
+def columns(
+    header: Header, grid: Grid, fields: Fields, fit: Callable[[str, list[Any]], int]
+) -> list[Column]:
+    """`fit` counts how many of some cells suit a field, to choose among columns that claim it."""
+    header.renaming.check(header.titles)
+    width = len(header.titles)
+    claims = {at: header.meanings(at, fields) for at in range(width)}
+    chosen = _chosen(claims, fields, lambda f, at: fit(f, [*header.cells_under(at).values()]))
+    found = []
+    for at in range(max(map(len, (header.titles, *header.body.values())))):
+        title, filled = header.titles[at] if at < width else "", header.cells_under(at)
+        if field_name(title):
+            found.append(_column(header, at, chosen.get(at), bool(claims[at]), fields))
+        elif filled and at > min(chosen, default=at):
+            number, cell = next(iter(filled.items()))
+            raise ModelError(
+                f"row {number}, column {at + 1}: {brief(cell)} is under no header; name the"
+                f" column, or put quotes round a cell that holds {grid.delimiter!r}"
+            )
+    plain = [c for c in found if c.meaning and not c.meaning.preference and not c.may_be_note]
+    for _, same in itertools.groupby(sorted(plain, key=lambda c: c.field), key=lambda c: c.field):
+        if twin := next(itertools.islice(same, 1, None), None):
+            raise ModelError(f"row {header.top}: there are two columns {twin.title!r}")
+    return found
+
+
+def _chosen(
+    claims: Mapping[int, list[Meaning]], fields: Fields, fit: Callable[[str, int], int]
+) -> dict[int, Meaning]:
+    """A figure or the inputs may fill several columns. Any other field gets one."""
+    chosen: dict[int, Meaning] = {}
+    claimed = {meaning.field for meanings in claims.values() for meaning in meanings}
+    for field in sorted(claimed, key=lambda name: (name != "id", name)):
+        rivals = {
+            at: m for at in claims if at not in chosen for m in claims[at] if m.field == field
+        }
+        is_given = any(meaning.preference < 0 for meaning in rivals.values())
+        if len(rivals) > 1 and field != "inputs" and not titles.field_of(field, fields).is_figure:
+            score = {
+                at: (0 if is_given else -fit(field, at), m.preference) for at, m in rivals.items()
+            }
+            rivals = {at: m for at, m in rivals.items() if score[at] == min(score.values())}
+            if (first := min(rivals)) is not None and rivals[first].preference:
+                rivals = {first: rivals[first]}
+        chosen |= rivals
+    return chosen
+
+
+def _column(
+    header: Header, at: int, meaning: Meaning | None, has_rival: bool, fields: Fields
+) -> Column:
+    title = header.titles[at]
+    name, given = field_name(title), header.renaming.title(title)
+    column = Column(at, " ".join(str(title).split()), meaning)
+    if given is not None:
+        if not meaning and not cells.is_note(given):
+            problem = f"{given!r} is no field, or its unit does not suit{field_hint(given, fields)}"
+            return replace(column, problem=problem)
+        return replace(column, title=column.title if meaning else "#", is_plain=True)
+    if meaning and not meaning.preference and (name in FIRST_FIELDS or STATE_COLUMN.match(name)):
+        return replace(column, is_plain=True)
+    if name in NOT_IN_TABLES:
+        return replace(column, problem="a table has no such field; see the file formats")
+    texts = [
+        cells.shown(c) for c in header.cells_under(at).values() if isinstance(c, str | int | float)
+    ]
+    probe = cells.Numbers(Grid({}), ())
+    holds_numbers = any(probe.number(text, True) is not None for text in texts)
+    near = "" if name_key(name) in words.EVERYDAY else nearest(name, FIRST_FIELDS, _MISSPELT)
+    may_be_note = cells.is_note(name) or not (
+        near or (holds_numbers and _FIGURE_TITLE.search(name))
+    )
+    column = replace(column, holds_numbers=holds_numbers, may_be_note=may_be_note)
+    if meaning:
+        return replace(column, is_plain=not meaning.preference)
+    if has_rival or cells.is_note(name) or name_key(name) in words.EVERYDAY or not texts:
+        return column
+    # Words such as "leak" under "Failure mode" are notes, and figures are not.
+    has_figures = any(re.match(r"[0-9.]+\s*\S*$|\w+\(", text) for text in texts)
+    figures = [name for name, field in fields.items() if field.is_figure]
+    is_misspelt = nearest(name, fields, 0.85) or (
+        near and (has_figures or not nearest(name, figures, _MISSPELT))
+    )
+    if is_misspelt or (has_figures and (meaning_hint(name, fields) or _FIGURE_TITLE.search(name))):
+        advice = (
+            "Say what it is with columns= (--column), or start its title with # if it is a note"
+        )
+        hint = field_hint(name, fields) or "."
+        return replace(column, problem=f"unknown field or unit{hint} {advice}")
+    return column

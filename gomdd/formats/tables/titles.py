@@ -1,0 +1,165 @@
+"""What the title of a column says: a field, and perhaps a unit or a place among the inputs."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from gomdd.chart.trade_names import fields_called, name_key
+from gomdd.errors import ModelError, brief, nearest
+from gomdd.formats.files import field_name
+from gomdd.formats.tables import cells, words
+from gomdd.formats.tables.fields import STATE, STATE_COLUMN, Field, Fields, Holds
+from gomdd.quantities.units import Unit, parse_unit
+
+UNIT_COLUMN = "unit"
+NO_UNIT = Unit(Fraction(1), 0)
+POWERS = {Holds.RATE: (-1,), Holds.TIME: (1,), Holds.CHANCE: (0,), Holds.FIGURE: (-1, 0, 1)}
+"""The powers of time that the unit of each kind of figure may have."""
+
+_LONGEST = 120
+_BRACKETED = re.compile(r"[(\[【{](.*)[)\]】}]")
+_PLACE = re.compile(
+    r"[\s_#.-]*(?:no\.?\s*)?(?:(?P<number>[0-9]{1,3})|(?<=[\s_-])(?P<letter>[a-z]))"
+)
+_SMALL_SCALE = re.compile(r"[×x*]?\s*(?:10\s*(?:\^\(?-|⁻)|1?e-)[0-9⁰¹²³⁴-⁹]{1,2}\)?")
+
+
+@dataclass(frozen=True)
+class Meaning:
+    field: str
+    preference: int = 0
+    """0 for the field's own name. Of several columns for a text, the lowest serves."""
+    unit: Unit | None = None
+    place: int | None = None
+    """Of a column among several that hold the inputs."""
+    unit_of: str | None = None
+    """The field whose units a column of units holds, if its title says."""
+
+
+def field_of(name: str, fields: Fields) -> Field:
+    return fields.get(name, STATE)
+
+
+def own_name(title: Any, fields: Fields) -> str | None:
+    """The field whose own name the title is."""
+    name = field_name(title)
+    if "probabilities" in fields and (state := STATE_COLUMN.fullmatch(name)):
+        return f"p{int(state[1])}"
+    return name if name in fields else None
+
+
+def _named(text: str, fields: Fields) -> list[Meaning]:
+    if name := own_name(text, fields):
+        return [Meaning(name)]
+    key, called = name_key(text), fields_called(text)
+    found = [Meaning(name, 1) for name in fields if name.replace("_", "") == key]
+    found += [Meaning(name, 1 + called[name]) for name in called if name in fields]
+    if key in words.UNIT:
+        found.append(Meaning(UNIT_COLUMN, 1))
+    if key in words.RATES_BY_UNIT:
+        found.append(Meaning("rate", 1, parse_unit(key.removesuffix("rate"))))
+    if "inputs" in fields:
+        places = (place for place, keys in words.INPUT_PLACES.items() if key in keys)
+        found += [Meaning("inputs", 1, place=place) for place in places]
+    return found
+
+
+def _splits(text: str, fields: Fields) -> Iterator[tuple[list[Meaning], str]]:
+    """Each start of the text that names a field, the longest first, and what follows it."""
+    for end in range(len(text), 0, -1):
+        is_in_word = re.fullmatch("[a-z]{2}", text[end - 1 : end + 1].casefold())
+        if text[end - 1].isalnum() and not is_in_word and (named := _named(text[:end], fields)):
+            yield named, text[end:]
+
+
+def meanings(title: Any, fields: Fields) -> list[Meaning]:
+    """The fields that a title may stand for, the likeliest first."""
+    if name := own_name(title, fields):
+        return [Meaning(name)]
+    if not isinstance(title, str) or len(title) > _LONGEST or title.startswith("#"):
+        return []
+    text = re.sub(r"(?<=[^\W\d]{2})[¹²³⁴-⁹]$|[\s*:]+$", "", " ".join(cells.shown(title).split()))
+    for named, rest in _splits(text, fields):
+        found = (_qualified(meaning, rest, fields) for meaning in named)
+        if fitting := [replace(m, preference=m.preference or 1) for m in found if m]:
+            return fitting
+    return []
+
+
+def _qualified(meaning: Meaning, rest: str, fields: Fields) -> Meaning | None:
+    """The meaning with what the rest of the title adds. None if that is not understood."""
+    if meaning.field == "inputs" and (place := _PLACE.fullmatch(rest.casefold())):
+        return replace(meaning, place=int(place["number"] or ord(place["letter"]) - ord("a") + 1))
+    if not (rest := rest.strip(" ,:_").lstrip(". ")):
+        return meaning
+    if meaning.field == UNIT_COLUMN:
+        return None
+    field = field_of(meaning.field, fields)
+    if not field.is_figure and _BRACKETED.fullmatch(rest):
+        return meaning  # a remark
+    if field.is_figure and name_key(rest) in words.UNIT:
+        return Meaning(UNIT_COLUMN, 1, unit_of=meaning.field)
+    if field.is_figure and (unit := unit_in(rest, field.holds)):
+        return replace(meaning, unit=unit)
+    for named, more in _splits(rest, fields):  # a symbol, or the name in another language
+        if any(other.field == meaning.field for other in named):
+            return _qualified(meaning, more.lstrip(")]】"), fields)
+    return None
+
+
+def unit_in(text: str, holds: Holds) -> Unit | None:
+    """The unit, if the text is one that suits this kind of figure.
+
+    A slash may belong to the unit, as in "λ/h", or only stand before it, as in "MTTR/h".
+    """
+    text = text.replace("_", " ").strip()
+    bracketed = _BRACKETED.fullmatch(text)
+    text = re.sub(r"^in\s+", "", bracketed[1].strip() if bracketed else text, flags=re.I)
+    if holds in (Holds.CHANCE, Holds.FIGURE):
+        if cells.is_blank(text) or name_key(text) in words.NO_UNIT:
+            return NO_UNIT
+        text = "%" if text.casefold() in ("percent", "per cent") else text
+    if holds is Holds.CHANCE and _SMALL_SCALE.fullmatch(text.casefold()):
+        text += " per demand"
+    readings = (parse_unit(text), parse_unit(text[1:]) if text.startswith("/") else None)
+    return next((unit for unit in readings if unit and unit.power in POWERS[holds]), None)
+
+
+class Renaming:
+    """The user's own titles for columns, as `load` takes them."""
+
+    def __init__(self, columns: Mapping[str, str] | None) -> None:
+        given = {} if columns is None else columns
+        if not isinstance(given, Mapping) or not all(isinstance(v, str) for v in given.values()):
+            raise ModelError(f"columns must map titles to fields, not {brief(columns)}")
+        self._given = {field_name(title): (title, field) for title, field in given.items()}
+
+    def __bool__(self) -> bool:
+        return bool(self._given)
+
+    def _match(self, cell: Any) -> tuple[str, str] | None:
+        """The entry for a title, and a unit in brackets that the entry leaves out."""
+        if not self._given or not isinstance(cell, str | int | float):
+            return None
+        stem, *unit = re.split(r"(?=[(\[])", cells.shown(cell), maxsplit=1)
+        readings = ((field_name(cells.text_of(cell)), ""), (field_name(stem), "".join(unit)))
+        return next((reading for reading in readings if reading[0] in self._given), None)
+
+    def title(self, cell: Any) -> str | None:
+        """What the user has put in place of this title."""
+        if not (match := self._match(cell)):
+            return None
+        field, unit = self._given[match[0]][1], match[1]
+        if unit and _BRACKETED.search(field):
+            unit = ""
+        return f"{field} {unit}".strip() or "#"
+
+    def check(self, titles: Sequence[Any]) -> None:
+        """Refuse an entry that names none of the header's titles."""
+        used = {match[0] for match in map(self._match, titles) if match}
+        for key, (title, _) in self._given.items():
+            if key not in used:
+                hint = nearest(title, [str(cell) for cell in titles if cell != ""])
+                raise ModelError(f"columns= (--column) names {title!r}, which is no column{hint}")

@@ -1,0 +1,59 @@
+"""The words that people put in sheets. The names of fields are in `gomdd.chart.trade_names`."""
+
+from gomdd.chart.trade_names import name_key
+
+
+def _keys(names: str) -> frozenset[str]:
+    return frozenset(map(name_key, names.split(",")))
+
+
+YES = ("true", "yes", "y", "x", "1", "1.0", "是", "wahr", "ja", "vrai", "oui", "✓")
+NO = ("false", "no", "n", "0", "0.0", "否", "falsch", "nein", "faux", "non")
+
+DASHES = "-‐‑‒–—―−－/／"
+BLANKS = frozenset({"n/a", "n.a.", "n.a", "n/a.", "not applicable", "不适用"})
+BLANKS_UNLESS_TEXT = frozenset({"na", "none", "(none)", "null", "nil", "无", "無"})
+
+NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "备注")
+EVERYDAY = _keys("source, date, status, number, numbers, factory, area, site, flow, table")
+"""Headers that are close to a field's name by chance."""
+
+UNIT = _keys("unit, units, uom, unit of measure, 单位, 單位, einheit, unité")
+RATES_BY_UNIT = _keys("fit, fits, fit rate, fpmh")
+"""Headers that name a failure rate by its unit alone."""
+NO_UNIT = _keys("1, probability, prob, fraction, dimensionless, count, 无量纲")
+INPUT_PLACES = {
+    1: _keys("main input, primary input, main signal, 主输入, 主输入信号"),
+    2: _keys("control input, control signal, secondary input, 次输入, 控制信号, 控制输入"),
+}
+SYSTEM = ("system", "phi", "φ")
+OTHER_SYSTEM = _keys("system state, system level, φ(x), phi(x), 系统, 系统状态, 系統")
+TOTALS = _keys("""total, totals, subtotal, grand total, sum, σ, overall, average, mean, count,
+    summe, gesamt, 合计, 总计, 小计, 合計, 總計, 总和""")
+
+TYPE_WORDS = ("type", "typ", "operator", "gate", "logic", "go", "类型", "操作符", "第", "类", "门")
+"""They may stand before or after a type's number or name."""
+TYPE_NAMES = {
+    "component": _keys("two-state component, two-state unit, 两状态单元, 二状态单元, 部件, 元件"),
+    "or": _keys("parallel, any, 或, 并联, oder"),
+    "and": _keys("series, all, 与, 與, 串联, und"),
+    "not": _keys("非, nicht"),
+    "generator": _keys("""signal generator, single signal generator, source, signal source,
+        信号发生器, 单信号发生器, 信号源"""),
+    "trigger": _keys("triggered generator, 触发发生器"),
+    "normally_open": _keys("normally open contact, 有信号而导通的元件, 常开"),
+    "normally_closed": _keys("normally closed contact, 有信号而关断的元件, 常闭"),
+    "delay": _keys("delay generator, 延迟发生器, 延迟"),
+    "k_of_n": _keys("""k out of n, m out of n, m of n, koon, moon, kofn, vote, voting, voter,
+        表决, m取k, n取k"""),
+    "splitter": _keys("path splitter, 路径分离器"),
+    "parameter": _keys("param, 参数"),
+    "common_cause": _keys("ccf, ccf group, common cause failure, 共因, 共因失效"),
+    "standby": _keys("standby, cold standby, standby group, 备用, 冷备"),
+}
+"""A row of the type `standby` is a dependency in which, by default, one member runs."""
+NUMERALS = {
+    word: number
+    for words in ("一 二 三 四 五 六 七 八 九", "one two three four five six seven eight nine")
+    for number, word in enumerate(words.split(), 1)
+}
