@@ -1,6 +1,7 @@
 """A networkx graph as a chart: an operator for each node and each edge, and one for the service."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -18,8 +19,11 @@ if TYPE_CHECKING:
 
     AnyGraph: TypeAlias = nx.Graph[Any]
 
+Attributes: TypeAlias = Mapping[str, Any]
+
 SERVICE = "service"
 
+_MOST_SHOWN = 10
 _NEAR = 0.85  # how like a field's name an attribute must be to count as a slip
 
 
@@ -53,31 +57,18 @@ def network(
     if not isinstance(graph, nx.Graph):
         raise ModelError(f"expected a networkx graph, not {brief(graph)}")
     names = _node_ids(graph)
-    fed, wanted = _chosen(names, sources, "source"), _chosen(names, targets, "target")
-    if k is None:
-        k = len(wanted)
-    elif isinstance(k, bool) or not isinstance(k, int | np.integer) or not 1 <= k <= len(wanted):
-        raise ModelError(f"k must be from 1 to the {len(wanted)} targets, not {brief(k)}")
+    chart, reader = Chart(str(graph.name), states, outputs=[SERVICE], loops=True), Reader()
     with collector_paused():
-        edges = list(_edges(graph, names))
-        inputs: dict[str, dict[str, None]] = {name: {} for name in names.values()}
-        for name, tail, head, _ in edges:
-            inputs[head][name] = None
-            if not graph.is_directed():
-                inputs[tail][name] = None
-        chart, reader = Chart(str(graph.name), states, outputs=[SERVICE], loops=True), Reader()
-        for node, data in graph.nodes(data=True):
-            name = names[node]
-            with reader.noting():
-                chart.add(Node, name, inputs=tuple(inputs[name]), source=name in fed, **_own(data))
-        for name, tail, head, stated in edges:
-            with reader.noting():
-                ends = (tail,) if graph.is_directed() else (tail, head)
-                chart.add(Edge, name, inputs=ends, **_own(stated))
-        if reader.problems:
-            raise ModelError(*reader.problems)
-        chart.k_of_n(SERVICE, list(wanted), k=int(k))
-    _note_unread([*(data for _, data in graph.nodes(data=True)), *(edge[3] for edge in edges)])
+        data = network_data(
+            {names[node]: data for node, data in graph.nodes(data=True)},
+            [(names[a], names[b], graph.is_directed(), d) for a, b, d in graph.edges(data=True)],
+            _ids(names, sources),
+            _ids(names, targets),
+            k,
+        )
+        reader.body(data, chart)
+    if reader.problems:
+        raise ModelError(*reader.problems)
     try:
         chart.validate()
     except ModelError as error:
@@ -87,66 +78,96 @@ def network(
     return chart
 
 
+def network_data(
+    nodes: Mapping[str, Attributes],
+    edges: Sequence[tuple[str, str, bool, Attributes]],
+    sources: Iterable[str],
+    targets: Iterable[str],
+    k: int | None = None,
+) -> dict[str, Any]:
+    """A network as the structure of a chart file.
+
+    An edge is its tail, its head, whether it is directed, and its attributes. An end that is not
+    among the `nodes` is a perfect node.
+    """
+    nodes = {**nodes, **{end: {} for edge in edges for end in edge[:2] if end not in nodes}}
+    if SERVICE in nodes:
+        raise ModelError(f"a node may not be named {SERVICE!r}, which is the network's output")
+    fed, wanted = _known(nodes, sources, "source"), _known(nodes, targets, "target")
+    if k is None:
+        k = len(wanted)
+    elif isinstance(k, bool) or not isinstance(k, int | np.integer) or not 1 <= k <= len(wanted):
+        raise ModelError(f"k must be from 1 to the {len(wanted)} targets, not {brief(k)}")
+    inputs: dict[str, list[str]] = {name: [] for name in nodes}
+    links = []
+    for name, (tail, head, is_directed, data) in zip(_edge_ids(nodes, edges), edges, strict=True):
+        ends = [tail] if is_directed else [tail, head]
+        links.append({"id": name, "type": Edge.type_name, "inputs": ends, **_own(data)})
+        for end in {head} if is_directed else {tail, head}:
+            inputs[end].append(name)
+    junctions = [
+        {"id": name, "type": Node.type_name, "inputs": inputs[name], **_own(data)}
+        | ({"source": True} if name in fed else {})
+        for name, data in nodes.items()
+    ]
+    _note_unread([*nodes.values(), *(edge[3] for edge in edges)])
+    service = {"id": SERVICE, "type": KOfN.type_name, "inputs": list(wanted), "k": int(k)}
+    return {"loops": True, "outputs": [SERVICE], "operators": [*junctions, *links, service]}
+
+
 def _node_ids(graph: "AnyGraph") -> dict[Hashable, str]:
     nodes: dict[str, Hashable] = {}
     for node in graph:
         if (other := nodes.setdefault(str(node), node)) is not node:
             raise ModelError(f"the nodes {brief(other)} and {brief(node)} have the same id")
-    if SERVICE in nodes:
-        raise ModelError(f"a node may not be named {SERVICE!r}, which is the network's output")
     return {node: name for name, node in nodes.items()}
 
 
-def _chosen(names: Mapping[Hashable, str], given: object, role: str) -> dict[str, None]:
-    """The ids of the nodes given, as one node or as several, each by itself or by its id."""
-    ids = set(names.values())
+def _ids(names: Mapping[Hashable, str], given: object) -> list[str]:
+    """Of one node or several, each given as itself or by its id. A tuple may be either."""
 
-    def id_of(node: object) -> str | None:
+    def is_node(node: Any) -> bool:
         try:
-            return names[node]
-        except (KeyError, TypeError):
-            return str(node) if str(node) in ids else None
+            return node in names
+        except TypeError:  # it cannot be hashed
+            return False
 
-    if isinstance(given, str) or not isinstance(given, Iterable) or id_of(given):
-        nodes = [given]
-    else:
-        nodes = list(given)
-        if isinstance(given, tuple) and any(isinstance(node, tuple) for node in names):
-            nodes = nodes if any(map(id_of, nodes)) else [given]
-    if unknown := [node for node in nodes if id_of(node) is None]:
-        raise ModelError(
-            *(f"unknown {role} {brief(n)}: it is no node{nearest(n, ids)}" for n in unknown[:10])
-        )
-    if not nodes:
+    is_one = isinstance(given, str) or is_node(given)
+    if isinstance(given, tuple) and any(isinstance(node, tuple) for node in names):
+        is_one = is_one or set(names.values()).isdisjoint(map(str, given))
+    nodes = given if isinstance(given, Iterable) and not is_one else [given]
+    return [names[node] if is_node(node) else str(node) for node in nodes]
+
+
+def _known(nodes: Collection[str], given: Iterable[str], role: str) -> dict[str, None]:
+    names = dict.fromkeys(given)
+    if unknown := [name for name in names if name not in nodes][:_MOST_SHOWN]:
+        raise ModelError(*(f"unknown {role} {brief(n)}{nearest(n, nodes)}" for n in unknown))
+    if not names:
         raise ModelError(f"a network needs at least one {role}")
-    return {str(id_of(node)): None for node in nodes}
+    return names
 
 
-def _edges(
-    graph: "AnyGraph", names: Mapping[Hashable, str]
-) -> Iterator[tuple[str, str, str, Mapping[str, Any]]]:
-    """Each edge's id, ends and attributes. Parallel edges without an id are "a-b", "a-b#2", ..."""
-    link = "->" if graph.is_directed() else "-"
-    edges = [(names[tail], names[head], data) for tail, head, data in graph.edges(data=True)]
-    owners = dict.fromkeys(names.values(), "a node") | {SERVICE: "the network's output"}
-    for tail, head, data in edges:
-        if name := _stated_id(data):
-            if name in owners:
-                raise ModelError(f"edge {tail}{link}{head} has the id {name!r} of {owners[name]}")
-            owners[name] = f"edge {tail}{link}{head}"
-    counts: dict[str, int] = {}
-    for tail, head, data in edges:
-        if not (name := _stated_id(data)):
-            name = stem = f"{tail}{link}{head}"
-            while name in owners:
-                counts[stem] = counts.get(stem, 1) + 1
-                name = f"{stem}#{counts[stem]}"
-            owners[name] = "an edge"
-        yield name, tail, head, data
-
-
-def _stated_id(data: Mapping[str, Any]) -> str:
-    return "" if data.get("id") is None else str(data["id"])
+def _edge_ids(
+    nodes: Iterable[str], edges: Sequence[tuple[str, str, bool, Attributes]]
+) -> list[str]:
+    """Parallel edges without an id of their own are "a-b", "a-b#2" and so on."""
+    stems = [f"{tail}{'->' if is_directed else '-'}{head}" for tail, head, is_directed, _ in edges]
+    names = ["" if data.get("id") is None else str(data["id"]) for *_, data in edges]
+    owners = dict.fromkeys(nodes, "a node") | {SERVICE: "the network's output"}
+    for stem, name in zip(stems, names, strict=True):
+        if name and name in owners:
+            raise ModelError(f"edge {stem} has the id {name!r}, and so has {owners[name]}")
+        owners[name] = f"edge {stem}"
+    counts: Counter[str] = Counter()
+    for at, stem in enumerate(stems):
+        if not names[at]:
+            names[at] = stem
+            while names[at] in owners:
+                counts[stem] += 1
+                names[at] = f"{stem}#{counts[stem] + 1}"
+            owners[names[at]] = "an edge"
+    return names
 
 
 def attribute_fields() -> list[str]:
@@ -157,7 +178,7 @@ def attribute_fields() -> list[str]:
 _FIELDS = frozenset(attribute_fields())
 
 
-def _own(data: Mapping[str, Any]) -> dict[str, Any]:
+def _own(data: Attributes) -> dict[str, Any]:
     fields = {
         name: value.item() if isinstance(value, np.generic) else value
         for name, value in data.items()
@@ -166,7 +187,7 @@ def _own(data: Mapping[str, Any]) -> dict[str, Any]:
     return fields | {"label": str(fields["label"])} if "label" in fields else fields
 
 
-def _note_unread(attributes: Sequence[Mapping[str, Any]]) -> None:
+def _note_unread(attributes: Sequence[Attributes]) -> None:
     """A slip in the name of an attribute would make its node or edge perfect, unnoticed."""
     figures = _FIELDS - {"label", "graded"}
     perfect = [data for data in attributes if all(data.get(f) is None for f in figures & {*data})]
