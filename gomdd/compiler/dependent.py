@@ -18,7 +18,6 @@ from gomdd.compiler.groups import DependentGroup
 from gomdd.compiler.lowered import Variables
 from gomdd.mdd import (
     Circuit,
-    Diagram,
     Diagrams,
     Floats,
     Indices,
@@ -82,10 +81,6 @@ class DependentVariables(Variables):
         places = None if order is None else self.with_groups(order)
         joint = solve(joined, wires, self.joint.counts.tolist(), method, places, watch)
         return DependentSolver(self, joint, circuit, roots, order)
-
-    def joint_diagram(self, circuit: Circuit, root: int, watch: Watch) -> Diagram:
-        joined, wires = self._over_groups(circuit, [root], watch)
-        return joined.build(wires, self.joint.counts.tolist(), None, watch)[0][0]
 
     def workspace(self, order: Sequence[int], watch: Watch) -> Workspace:
         return DependentWorkspace(self, order, watch)
