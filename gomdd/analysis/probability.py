@@ -1,10 +1,11 @@
 """The probabilities of levels and of single values."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+from typing_extensions import TypeVar
 
 from gomdd.analysis.numbering import Numbering
 from gomdd.analysis.tables import Cell, Chance, Table, Tabular
@@ -17,6 +18,17 @@ from gomdd.quantities.weights import Weights
 _TRUSTED = 1e-4  # the smallest difference of two levels, relative to them, that keeps 12 digits
 _CELLS_PER_BLOCK = 1 << 21
 MAX_JOINT_VALUES = 10_000
+
+Value = TypeVar("Value", default=Any)
+
+
+class _ArrayOfTimes(Protocol):
+    def __array__(self) -> NDArray[Any]: ...
+    def __len__(self) -> int: ...
+
+
+Times: TypeAlias = list[Any] | tuple[Any, ...] | range | Sequence[float] | _ArrayOfTimes
+"""Several mission times. A query that takes them gives an array where it would give a number."""
 
 
 def columns_per_block(weights: Weights) -> int:
@@ -88,7 +100,7 @@ def distribution(
     return Distribution(chances, numbering, times, levels.can_be_premature)
 
 
-class Distribution(Tabular, dict[int, Any]):
+class Distribution(Tabular, dict[int, Value]):
     """The probability of each value or system state: a dict, which also takes the values' names."""
 
     def __init__(
@@ -98,6 +110,10 @@ class Distribution(Tabular, dict[int, Any]):
         single, self._met, self._missed = chances
         values = range(0 if premature else 1, numbering.worst + 1)
         super().__init__(sorted((numbering.flip(value), plain(single[value])) for value in values))
+
+    if TYPE_CHECKING:
+
+        def __getitem__(self, key: int | str) -> Value: ...
 
     def __missing__(self, key: object) -> Any:
         for value, name in self._numbering.names.items():
@@ -109,11 +125,12 @@ class Distribution(Tabular, dict[int, Any]):
         numbering = self._numbering
         if self._times is not None and self._times.ndim:
             columns = ["time", *(f"P({numbering.names.get(value, value)})" for value in self)]
-            grid = np.stack([self._times, *self.values()], axis=-1).reshape(-1, len(columns))
+            series: list[Any] = [self._times, *self.values()]
+            grid = np.stack(series, axis=-1).reshape(-1, len(columns))
             return Table("State probabilities", columns, grid.tolist())
         rows: list[list[Cell]] = []
-        for number, chance in self.items():
-            value = numbering.flip(number)
+        for number in self:
+            value, chance = numbering.flip(number), float(np.asarray(self[number]))
             met, missed = float(self._met[value]), float(self._missed[value])
             others = missed + (float(self._met[value - 1]) if value else 0)
             name = numbering.names.get(number, "premature" if value == 0 else "")

@@ -217,8 +217,9 @@ def sets_table(sets: MinimalSets, listed: Sequence[StateSet], longest: int | Non
         if longest is not None and len(found.states) > longest and type(found) is StateSet:
             first = StateSet(dict(itertools.islice(found.states.items(), longest)), 0)
             text = f"{first} and {found.order - longest:,} more"
+        words = sets._in_words(found, longest)
         share = found.probability / total if total else ""
-        rows.append((found.probability, found.order, text, share, sets._in_words(found, longest)))
+        rows.append((found.probability, found.order, text, share, words if words != text else ""))
     notes = [f"{show(sets.count)} in all" + sets._limits_in_words() + "."]
     if len(rows) < sets.count:
         notes.append(f"The {len(rows):,} most probable are shown.")

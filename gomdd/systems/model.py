@@ -2,16 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any, Literal, NamedTuple, TypeAlias
-
-from numpy.typing import ArrayLike
+from typing import Any, Literal, NamedTuple, TypeAlias, overload
 
 from gomdd.analysis.diagnosis import Diagnosis, diagnose
 from gomdd.analysis.diagrams import MDD, Derivative, level_diagrams
 from gomdd.analysis.families import MinimalFamily, bounded_cuts
 from gomdd.analysis.importance import FussellVesely, Importance, fussell_vesely, importance
 from gomdd.analysis.numbering import Numbering, one_or_many
-from gomdd.analysis.probability import Distribution, distribution, level_probability, plain
+from gomdd.analysis.probability import Distribution, Times, distribution, level_probability
 from gomdd.analysis.sets import MinimalSets, checked_bounds
 from gomdd.analysis.steps import (
     StateFussellVesely,
@@ -23,7 +21,7 @@ from gomdd.analysis.vectors import MinimalVectors, require_monotone
 from gomdd.compiler import CompiledLevels, LoweredModel
 from gomdd.compiler.levels import ADVICE
 from gomdd.errors import ModelError, brief
-from gomdd.mdd import Statistics
+from gomdd.mdd import Floats, Statistics
 from gomdd.quantities.times import Time
 from gomdd.quantities.weights import Weights
 from operators import Cumulative
@@ -63,20 +61,62 @@ class Model:
     def statistics(self) -> Statistics:
         return self._levels.statistics
 
-    def probabilities(self, *, time: ArrayLike | None = None) -> Distribution:
-        """The probability of each value or system state. An array of times gives arrays."""
+    @overload
+    def probabilities(self, *, time: Time | None = None) -> Distribution[float]: ...
+    @overload
+    def probabilities(self, *, time: Times) -> Distribution[Floats]: ...
+    def probabilities(self, *, time: Time | Times | None = None) -> Distribution[Any]:
+        """The probability of each value or system state. An array of times gives arrays.
+
+        >>> import gomdd
+        >>> water = gomdd.compile(gomdd.example())
+        >>> {value: round(p, 6) for value, p in water.probabilities().items()}
+        {1: 0.853826, 2: 0.085383, 3: 0.060791}
+        """
         return distribution(self._levels, self._weights, self._numbering, time)
 
-    def failure(self, level: Level = None, *, time: ArrayLike | None = None) -> Any:
-        """The probability that the level is not met. It is never found as one minus success."""
+    @overload
+    def failure(self, level: Level = None, *, time: Time | None = None) -> float: ...
+    @overload
+    def failure(self, level: Level = None, *, time: Times) -> Floats: ...
+    def failure(self, level: Level = None, *, time: Time | Times | None = None) -> float | Floats:
+        """The probability that the level is not met. It is never found as one minus success.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart(mission_time="1 yr")
+        >>> _ = chart.generator("pump", rate="0.5/yr", mttr="24 h")
+        >>> pump = gomdd.compile(chart)
+        >>> round(pump.failure(), 6)
+        0.001368
+        >>> pump.failure(time=[0, 24]).round(6).tolist()
+        [0.0, 0.000865]
+        """
         return self._chance(self._numbering.level(level), False, time)
 
-    def availability(self, level: Level = None, *, time: ArrayLike | None = None) -> Any:
-        """The probability that the level is met."""
+    @overload
+    def availability(self, level: Level = None, *, time: Time | None = None) -> float: ...
+    @overload
+    def availability(self, level: Level = None, *, time: Times) -> Floats: ...
+    def availability(
+        self, level: Level = None, *, time: Time | Times | None = None
+    ) -> float | Floats:
+        """The probability that the level is met.
+
+        >>> import gomdd
+        >>> water = gomdd.compile(gomdd.example())
+        >>> round(water.availability(1), 6)
+        0.853826
+        """
         return self._chance(self._numbering.level(level), True, time)
 
     def is_coherent(self, level: Level = None) -> bool:
-        """Whether no component can restore the level by getting worse."""
+        """Whether no component can restore the level by getting worse.
+
+        >>> import gomdd
+        >>> water = gomdd.compile(gomdd.example())
+        >>> water.is_coherent()
+        True
+        """
         return not self._levels.unordered(self._numbering.level(level))
 
     def cut_sets(
@@ -87,7 +127,19 @@ class Model:
         min_probability: float | None = None,
         time: Time | None = None,
     ) -> MinimalSets:
-        """The least sets of departures from nominal that fail the level."""
+        """The least sets of departures from nominal that fail the level.
+
+        `max_order` and `min_probability` keep only the small or the probable ones. With either,
+        a model whose whole diagram does not fit has cut sets too.
+
+        >>> import gomdd
+        >>> water = gomdd.compile(gomdd.example())
+        >>> cuts = water.cut_sets(max_order=1)
+        >>> cuts.count, cuts.truncated
+        (2, True)
+        >>> [cuts.words(cut) for cut in cuts]
+        ['Control signal failed', 'Water source failed']
+        """
         return self._sets(self._numbering.level(level), False, max_order, min_probability, time)
 
     def path_sets(
@@ -98,15 +150,33 @@ class Model:
         min_probability: float | None = None,
         time: Time | None = None,
     ) -> MinimalSets:
-        """The least sets of components that keep a coherent level met whatever the others do."""
+        """The least sets of components that keep a coherent level met whatever the others do.
+
+        >>> import gomdd
+        >>> water = gomdd.compile(gomdd.example())
+        >>> [str(path) for path in water.path_sets(1)]
+        ['1(1)-2(1)-4(1)-5(1)', '1(1)-3(1)-4(1)-6(1)']
+        """
         return self._sets(self._numbering.level(level), True, max_order, min_probability, time)
 
     def minimal_cut_vectors(self, level: Level = None) -> MinimalVectors:
-        """The state vectors that fail the level, but not if any one component improves."""
+        """The state vectors that fail the level, but not if any one component improves.
+
+        >>> import gomdd
+        >>> phi = gomdd.example("service_system")
+        >>> sorted(phi.minimal_cut_vectors(1))
+        [(0, 0, 3), (1, 1, 0)]
+        """
         return MinimalVectors(self._monotone_family(level, False), self._numbering)
 
     def minimal_path_vectors(self, level: Level = None) -> MinimalVectors:
-        """The state vectors that meet the level, but not if any one component gets worse."""
+        """The state vectors that meet the level, but not if any one component gets worse.
+
+        >>> import gomdd
+        >>> phi = gomdd.example("service_system")
+        >>> sorted(phi.minimal_path_vectors(1))
+        [(0, 1, 1), (1, 0, 1)]
+        """
         return MinimalVectors(self._monotone_family(level, True), self._numbering)
 
     def derivative(
@@ -123,6 +193,11 @@ class Model:
 
         With `change=(j, h)` it is the direct derivative: the system goes from j to h. Otherwise
         it is the integrated one: the system crosses `level` the same way as the component moves.
+
+        >>> import gomdd
+        >>> water = gomdd.compile(gomdd.example())
+        >>> round(water.derivative("2", 1, 2).probability, 6)
+        0.064246
         """
         variables, numbering = self._lowered.variables, self._numbering
         variable = variables.find(component)
@@ -140,7 +215,13 @@ class Model:
         )
 
     def importance(self, level: Level = None, *, time: Time | None = None) -> Importance:
-        """Birnbaum, criticality, diagnostic, RAW and RRW of every component, from one pass."""
+        """Birnbaum, criticality, diagnostic, RAW and RRW of every component, from one pass.
+
+        >>> import gomdd
+        >>> water = gomdd.compile(gomdd.example())
+        >>> round(water.importance()["4"].criticality, 4)
+        0.8131
+        """
         inner = self._numbering.level(level)
         title = f"Importance for {self._numbering.title(inner)}"
         return importance(self._levels, inner, self._weights.column(time), title)
@@ -155,6 +236,11 @@ class Model:
         """The share of failure in which some minimal cut set with the component has occurred.
 
         Each component needs a diagram of its own, so on a large model name those of interest.
+
+        >>> import gomdd
+        >>> water = gomdd.compile(gomdd.example())
+        >>> round(water.fussell_vesely()["4"], 4)
+        0.8225
         """
         inner, variables = self._numbering.level(level), self._lowered.variables
         if components is None:
@@ -172,7 +258,13 @@ class Model:
         derivative: Literal["integrated", "direct"] = "integrated",
         time: Time | None = None,
     ) -> StateImportance:
-        """The measures of each step down of each component."""
+        """The measures of each step down of each component.
+
+        >>> import gomdd
+        >>> water = gomdd.compile(gomdd.example())
+        >>> round(water.state_importance()["4", 2].step_birnbaum, 4)
+        0.9886
+        """
         if derivative not in ("integrated", "direct"):
             raise ModelError(
                 f'derivative must be "integrated" or "direct", not {brief(derivative)}'
@@ -189,7 +281,13 @@ class Model:
     def state_fussell_vesely(
         self, level: Level = None, *, time: Time | None = None
     ) -> StateFussellVesely:
-        """Fussell-Vesely importance of each step, from the minimal cut and path vectors."""
+        """Fussell-Vesely importance of each step, from the minimal cut and path vectors.
+
+        >>> import gomdd
+        >>> water = gomdd.compile(gomdd.example())
+        >>> round(water.state_fussell_vesely().cut_total("4"), 4)
+        0.8225
+        """
         weights = self._weights.column(time)
         cuts, paths = self._monotone_family(level, False), self._monotone_family(level, True)
         title = f"Fussell-Vesely importance by state for {self._numbering.title(cuts.level)}"
@@ -203,8 +301,9 @@ class Model:
     def _families(self) -> dict[tuple[int, bool], MinimalFamily]:
         return {}
 
-    def _chance(self, level: int, met: bool, time: ArrayLike | None) -> Any:
-        return plain(level_probability(self._levels, self._weights, level, time)[0 if met else 1])
+    def _chance(self, level: int, met: bool, time: Time | Times | None) -> float | Floats:
+        found: Floats = level_probability(self._levels, self._weights, level, time)[0 if met else 1]
+        return found if found.ndim else float(found)
 
     def _family(self, level: int, paths: bool) -> MinimalFamily:
         if (level, paths) not in self._families:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from typing import Any, Self
+from typing import Any, Self, overload
 
 from numpy.typing import ArrayLike
 
@@ -11,11 +11,13 @@ from gomdd.analysis.diagrams import MDD
 from gomdd.analysis.groups import GroupImportance, group_importance
 from gomdd.analysis.mission import Curve, SteadyState, curve, mean_failure, mttf, steady_state
 from gomdd.analysis.numbering import Numbering, whole_number
+from gomdd.analysis.probability import Times
 from gomdd.analysis.sets import MinimalSets
 from gomdd.analysis.uncertainty import Sweep, Uncertainty, sweep, uncertainty
 from gomdd.chart.variation import varied
 from gomdd.compiler import CompiledLevels, LoweredChart
 from gomdd.errors import ModelError
+from gomdd.mdd import Floats
 from gomdd.quantities.times import Time
 from gomdd.systems.model import Level, Model, Observed, by_id
 
@@ -36,12 +38,29 @@ class System(Model):
         is_a_signal = lowered.output in lowered.flat.producers
         self._numbering = self._signal_numbering if is_a_signal else Numbering(lowered.worst)
 
-    def cumulative(self, level: Level = None, *, time: ArrayLike | None = None) -> Any:
+    @overload
+    def cumulative(self, level: Level = None, *, time: Time | None = None) -> float: ...
+    @overload
+    def cumulative(self, level: Level = None, *, time: Times) -> Floats: ...
+    def cumulative(
+        self, level: Level = None, *, time: Time | Times | None = None
+    ) -> float | Floats:
         """P(value <= level), which is the GO name for `availability`."""
-        return self.availability(level, time=time)
+        return self._chance(self._numbering.level(level), True, time)
 
-    def premature(self, *, time: ArrayLike | None = None) -> Any:
-        """P(value = 0)."""
+    @overload
+    def premature(self, *, time: Time | None = None) -> float: ...
+    @overload
+    def premature(self, *, time: Times) -> Floats: ...
+    def premature(self, *, time: Time | Times | None = None) -> float | Floats:
+        """P(value = 0): the probability that the output comes when it is not wanted.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart()
+        >>> _ = chart.generator("alarm", failure=0.1, premature=0.25)
+        >>> gomdd.compile(chart).premature()
+        0.25
+        """
         return self._chance(0, True, time)
 
     def premature_sets(
@@ -55,13 +74,27 @@ class System(Model):
         return self._sets(0, False, max_order, min_probability, time)
 
     def group_importance(self, level: Level = None, *, time: Time | None = None) -> GroupImportance:
-        """The importance of each common-cause group as a whole, apart from single failures."""
+        """The importance of each common-cause group as a whole, apart from single failures.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart()
+        >>> _ = chart.or_gate("either", [chart.generator(name, failure=0.1) for name in "ab"])
+        >>> chart.common_cause("pumps", ["a", "b"], model="beta-factor", factors=[0.2])
+        >>> round(gomdd.compile(chart).group_importance()["pumps"].criticality, 4)
+        0.7564
+        """
         inner, groups = self._numbering.level(level), self._lowered.common_cause_groups()
         title = f"Importance of common causes for {self._numbering.title(inner)}"
         return group_importance(self._levels, inner, self._weights.column(time), groups, title)
 
     def mdd(self, level: Level = None, *, time: Time | None = None) -> MDD:
-        """MDD_level, the diagram of "value <= level"."""
+        """MDD_level, the diagram of "value <= level".
+
+        >>> import gomdd
+        >>> water = gomdd.compile(gomdd.example())
+        >>> water.mdd(2).terminals
+        (0, 1)
+        """
         inner = self._numbering.level(level)
         return self._mdd(f"MDD_{inner} of signal {self.output}", [inner], time)
 
@@ -77,6 +110,11 @@ class System(Model):
 
         The evidence is the output's `value`, the values of any `signals` and the own `states`
         of any operators. Each may be a list of possibilities. With none, the output has failed.
+
+        >>> import gomdd
+        >>> water = gomdd.compile(gomdd.example())
+        >>> str(water.diagnose().explanation)
+        '4(3)'
         """
         flat, own = self._lowered.flat, by_id(states, "states")
         seen = {
@@ -103,6 +141,11 @@ class System(Model):
 
         An entry of `probabilities` is a probability of failure or a whole distribution. New
         figures reuse the diagrams. A forced operator becomes a constant, as a house event is.
+
+        >>> import gomdd
+        >>> water = gomdd.compile(gomdd.example())
+        >>> round(water.what_if(states={"2": 2}).failure(), 6)
+        0.124395
         """
         flat = varied(
             self._lowered.flat,
@@ -114,14 +157,28 @@ class System(Model):
         return type(self)(lowered, self._levels.recompiled(lowered), self.output)
 
     def mean_failure(self, level: Level = None, start: Time = 0, end: Time | None = None) -> float:
-        """The average of `failure` from `start` to `end` (PFDavg). `end` is the mission time."""
+        """The average of `failure` from `start` to `end` (PFDavg). `end` is the mission time.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart(mission_time="1 yr")
+        >>> _ = chart.generator("pump", rate="0.5/yr", mttr="24 h")
+        >>> round(gomdd.compile(chart).mean_failure(), 6)
+        0.001364
+        """
         inner = self._numbering.level(level)
         return mean_failure(self._levels, self._weights, inner, *self._weights.interval(start, end))
 
     def curve(
         self, level: Level = None, start: Time = 0, end: Time | None = None, *, points: int = 101
     ) -> Curve:
-        """`failure` from `start` to `end`, as a result to print, export or plot."""
+        """`failure` from `start` to `end`, as a result to print, export or plot.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart(mission_time="1 yr")
+        >>> _ = chart.generator("pump", rate="0.5/yr", mttr="24 h")
+        >>> gomdd.compile(chart).curve(end="2 days", points=3).failure.round(6).tolist()
+        [0.0, 0.000865, 0.001183]
+        """
         inner, count = self._numbering.level(level), whole_number(points, "points", 2)
         title = f"Failure of {self._numbering.title(inner)} over time"
         return curve(
@@ -133,7 +190,14 @@ class System(Model):
         return mttf(self._levels, self._weights, self._numbering.level(level))
 
     def steady_state(self, level: Level = None) -> SteadyState:
-        """Long-run availability and frequency of failure, with independent repairs."""
+        """Long-run availability and frequency of failure, with independent repairs.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart(mission_time="1 yr")
+        >>> _ = chart.generator("pump", rate="0.5/yr", mttr="24 h")
+        >>> round(gomdd.compile(chart).steady_state().unavailability, 6)
+        0.001368
+        """
         return steady_state(self._levels, self._weights, self._numbering.level(level))
 
     def uncertainty(
@@ -145,7 +209,15 @@ class System(Model):
         time: Time | None = None,
         executor: Executor | None = None,
     ) -> Uncertainty:
-        """Sample the uncertain parameters. One seed gives the same numbers on any executor."""
+        """Sample the uncertain parameters. One seed gives the same numbers on any executor.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart()
+        >>> q = chart.parameter("q", {"distribution": "uniform", "low": 0, "high": 0.2})
+        >>> _ = chart.generator("pump", failure=q)
+        >>> round(gomdd.compile(chart).uncertainty(samples=1000).quantile(0.95), 2)
+        0.19
+        """
         if executor is not None and not hasattr(executor, "submit"):
             raise ModelError("executor must be a concurrent.futures executor")
         return uncertainty(
@@ -161,7 +233,15 @@ class System(Model):
     def sweep(
         self, parameter: str, values: ArrayLike, level: Level = None, *, time: Time | None = None
     ) -> Sweep:
-        """The probability of failure for each of the values of a named parameter."""
+        """The probability of failure for each of the values of a named parameter.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart()
+        >>> q = chart.parameter("q", {"distribution": "uniform", "low": 0, "high": 0.2})
+        >>> _ = chart.generator("pump", failure=q)
+        >>> gomdd.compile(chart).sweep("q", [0.1, 0.3]).failure.tolist()
+        [0.1, 0.3]
+        """
         inner = self._numbering.level(level)
         return sweep(self._levels, self._weights, inner, time, parameter, values)
 
