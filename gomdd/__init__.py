@@ -14,6 +14,7 @@ from gomdd.analysis.diagnosis import Diagnosis, Explanation
 from gomdd.analysis.diagrams import MDD, Derivative
 from gomdd.analysis.groups import GroupImportance
 from gomdd.analysis.importance import FussellVesely, Importance
+from gomdd.analysis.intensities import Intensities
 from gomdd.analysis.mission import Curve, SteadyState
 from gomdd.analysis.probability import Distribution, JointDistribution
 from gomdd.analysis.sequences import Sequences
@@ -24,6 +25,7 @@ from gomdd.analysis.tables import Table
 from gomdd.analysis.uncertainty import Sweep, Uncertainty
 from gomdd.analysis.vectors import MinimalVectors
 from gomdd.chart import Chart, SubChart
+from gomdd.chart.flow import FlowChart, FlowSubChart
 from gomdd.chart.network import network
 from gomdd.errors import FileNote, GomddError, LimitError, ModelError
 from gomdd.formats import example, load, save
@@ -31,6 +33,8 @@ from gomdd.formats.schema import json_schema
 from gomdd.mdd import Statistics
 from gomdd.systems.classical import probability_formulas, state_combination
 from gomdd.systems.compiling import compile
+from gomdd.systems.flow import FlowSystem
+from gomdd.systems.flow_intensities import intensities
 from gomdd.systems.function import StructureFunction
 from gomdd.systems.sequences import alignments, sequences
 from gomdd.systems.signals import joint, signals
@@ -57,10 +61,14 @@ __all__ = [
     "Explanation",
     "Fallible",
     "FileNote",
+    "FlowChart",
+    "FlowSubChart",
+    "FlowSystem",
     "FussellVesely",
     "GomddError",
     "GroupImportance",
     "Importance",
+    "Intensities",
     "JointDistribution",
     "LimitError",
     "Logic",
@@ -87,6 +95,7 @@ __all__ = [
     "draw",
     "example",
     "export",
+    "intensities",
     "joint",
     "json_schema",
     "load",

@@ -243,3 +243,13 @@ def flat_chart_of(chart: BaseChart) -> FlatChart:
     if not isinstance(chart, BaseChart):
         raise ModelError(f"expected a Chart, such as gomdd.load gives, not {brief(chart)}")
     return chart._flat()
+
+
+def flat_go_chart_of(chart: Chart) -> FlatChart:
+    """The same, for a query that has no meaning for a GO-FLOW chart."""
+    if isinstance(chart, BaseChart) and not isinstance(chart, Chart):
+        raise ModelError(
+            "this needs a GO chart; for a GO-FLOW chart use gomdd.intensities (gomdd intensities),"
+            " or compile one signal at one point"
+        )
+    return flat_chart_of(chart)

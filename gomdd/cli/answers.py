@@ -9,9 +9,11 @@ from typing import Annotated, Any
 
 from gomdd.analysis.tables import Table, printable
 from gomdd.chart import Chart
+from gomdd.chart.flow import KIND, FlowChart
 from gomdd.cli.options import Changes, Solving, Source, option, switch
 from gomdd.errors import GomddError, ModelError, note
 from gomdd.formats import ending, files, load, sheets
+from gomdd.systems.flow import FlowSystem
 from gomdd.systems.origin import files_of
 from gomdd.version import __version__
 from gomdd.views import summary
@@ -43,7 +45,7 @@ def envelope(source: Source) -> dict[str, Any]:
     return {
         "version": __version__,
         "name": model.name,
-        "kind": "chart" if isinstance(model, Chart) else "structure_function",
+        "kind": {Chart: "chart", FlowChart: KIND}.get(type(model), "structure_function"),
         "states": model.states,
         "files": files_of(model),
         "time": getattr(model, "mission_time", None),
@@ -146,6 +148,8 @@ class Answers(Delivery):
             if self._output is not None:
                 self._waiting += [""] * bool(outputs) + [summary.heading(model)]
             outputs.append({"output": self._output})
+            if isinstance(model, FlowSystem):
+                outputs[-1]["point"] = model.point
             yield model, outputs[-1]
         self.deliver({"outputs": outputs})
 

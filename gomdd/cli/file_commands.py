@@ -7,7 +7,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gomdd.analysis.tables import printable
-from gomdd.chart import Chart, flat_chart_of
+from gomdd.chart import flat_chart_of
+from gomdd.chart.chart import BaseChart
+from gomdd.chart.flow import FlowChart
 from gomdd.cli.answers import announce, envelope
 from gomdd.cli.app import command
 from gomdd.cli.options import (
@@ -52,7 +54,7 @@ def new(
 def check(source: Source, json: Annotated[bool, switch("--json", "Print JSON.")] = False) -> None:
     """List what is wrong with a model, without solving it."""
     model = source.model
-    if isinstance(model, Chart):
+    if isinstance(model, BaseChart):
         flat = flat_chart_of(model)
         for remark in idle_note(model):
             note(remark)
@@ -63,7 +65,12 @@ def check(source: Source, json: Annotated[bool, switch("--json", "Print JSON.")]
         sys.stdout.write(json_text(envelope(source) | {"count": count, "outputs": outputs}))
     else:
         ends = f"; outputs: {', '.join(outputs)}" if outputs else ""
-        print(printable(f"Valid: {count:,} {noun}, {model.states} states{ends}"))
+        size = (
+            f"{len(model.points):,} points"
+            if isinstance(model, FlowChart)
+            else f"{model.states} states"
+        )
+        print(printable(f"Valid: {count:,} {noun}, {size}{ends}"))
 
 
 @command("plant.xlsx plant.toml", "plant.toml -o tree.xml --level 1", "a.xml b.xml -o model.json")
@@ -106,13 +113,13 @@ def draw(
     source.protect(out)
     subject: drawing.Drawable = source.model
     output = solving.output
-    if mdd or level is not None or not isinstance(subject, Chart):
+    if mdd or level is not None or not isinstance(subject, BaseChart):
         if output is None and len(getattr(subject, "outputs", ())) > 1:
             raise ModelError("a diagram shows one output; choose it with --output")
         subject, output = next(solving.compiled(source)).mdd(level), None
     elif solving != Solving(output=output):
         raise ModelError(
-            "the method, the order and the limits apply to a diagram; add --mdd or --level"
+            "the point, method, order and limits apply to a diagram; add --mdd or --level"
         )
     if out is None:
         sys.stdout.flush()

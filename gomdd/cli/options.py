@@ -10,12 +10,14 @@ from typing import Annotated, Any, TypeAlias
 from typer import Argument, Option
 
 from gomdd.chart import Chart, FlatChart
+from gomdd.chart.flow import FlowChart
 from gomdd.chart.variation import varied
 from gomdd.compiler.levels import Order, checked_method
 from gomdd.errors import ModelError, brief
 from gomdd.formats import Loadable, load
 from gomdd.mdd import Limits, Method
 from gomdd.systems.compiling import compile_each
+from gomdd.systems.function import StructureFunction
 from gomdd.systems.system import System
 
 
@@ -133,6 +135,9 @@ class Solving(Limiting):
     """Also what to compile, and in what order."""
 
     output: Output = None
+    point: Annotated[
+        str | None, option("--point", "POINT", "For GO-FLOW: a name or number. Default: the last.")
+    ] = None
     order: Annotated[
         str, option("--order", "ORDER", "The variable order: auto, flow, or ids with commas.")
     ] = "auto"
@@ -148,7 +153,9 @@ class Solving(Limiting):
 
     def compiled(self, source: Source) -> Iterator[Any]:
         limits = (self.memory_limit, self.time_limit, self.solver)
-        return compile_each(source.model, self.output, None, self.variable_order, *limits)
+        return compile_each(
+            source.model, self.output, None, self.variable_order, *limits, self.point
+        )
 
 
 @dataclass
@@ -189,7 +196,7 @@ class Changes:
         return model.what_if(**self.given) if self.given else model
 
 
-def require_chart(source: Source) -> Chart:
-    if not isinstance(source.model, Chart):
+def require_chart(source: Source) -> Chart | FlowChart:
+    if isinstance(source.model, StructureFunction):
         raise ModelError("this needs a chart; a structure function has no time and no parameters")
     return source.model

@@ -3,8 +3,10 @@
 from typing import Annotated
 
 from gomdd.chart import flat_chart_of
+from gomdd.chart.flow import FlowChart
 from gomdd.cli.answers import Delivery, Destination
 from gomdd.cli.app import command
+from gomdd.cli.intensities import intensities
 from gomdd.cli.options import Changes, Limiting, Source, option, require_chart
 from gomdd.systems.signals import flat_signals
 
@@ -20,6 +22,9 @@ def signals(
     ] = None,
 ) -> None:
     """The probabilities of every signal's values."""
+    if isinstance(source.model, FlowChart):
+        intensities(source, limiting, changes, destination, signal)
+        return
     flat = changes.applied_to_chart(flat_chart_of(require_chart(source)))
     delivery = Delivery(source, changes, destination)
     found = flat_signals(flat, signal or None, None, limiting.solver, limiting.limits)

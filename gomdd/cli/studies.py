@@ -4,8 +4,10 @@ from typing import Annotated
 
 from typer import Option
 
+from gomdd.chart.flow import FlowChart
 from gomdd.cli.answers import Answers, Destination
 from gomdd.cli.app import command
+from gomdd.cli.intensities import intensities
 from gomdd.cli.options import (
     Changes,
     Level,
@@ -20,6 +22,7 @@ from gomdd.cli.options import (
     option,
     require_chart,
 )
+from gomdd.errors import ModelError
 from gomdd.systems.model import numbering_of
 from gomdd.views import json_forms, summary
 
@@ -36,7 +39,15 @@ def curve(
     plot: Plot = None,
 ) -> None:
     """Failure over time, PFDavg, MTTF and steady state."""
-    require_chart(source)
+    if isinstance(chart := require_chart(source), FlowChart):
+        if (level, start, points, solving.point, solving.order) != (None, "0", 21, None, "auto"):
+            raise ModelError(
+                "the curve of a GO-FLOW chart is over its own points, and takes no --level,"
+                " --start, --points, --point or --order"
+            )
+        outputs = [solving.output] if solving.output else list(chart.outputs)
+        intensities(source, solving, changes, destination, outputs, absent=True, plot=plot)
+        return
     answers = Answers(source, solving, changes, destination, plot)
     answers.is_of_a_moment = False
     for system, data in answers:

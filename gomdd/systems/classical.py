@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gomdd.chart import Chart, flat_chart_of
+from gomdd.chart import Chart, flat_go_chart_of
 from gomdd.chart.loops import signal_values
 from gomdd.compiler import LoweredChart
 from gomdd.errors import LimitError, ModelError
@@ -31,7 +31,7 @@ _BASIC_TYPES = (
 def _prepare(
     chart: Chart, output: str | int | None, time: Time | None
 ) -> tuple[LoweredChart, dict[str, dict[int, float]]]:
-    flat = flat_chart_of(chart)
+    flat = flat_go_chart_of(chart)
     lowered = LoweredChart(flat, flat.signal(chosen_output(flat, output)))
     variables, weights = lowered.variables, iter(lowered.weights().column(time).tolist())
     states = zip(variables.names, variables.states, strict=True)

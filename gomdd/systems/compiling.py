@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, overload
 
 from gomdd.chart import Chart, FlatChart, flat_chart_of
+from gomdd.chart.flow import FlowChart, flat_flow_of
 from gomdd.chart.plain_data import collector_paused
 from gomdd.compiler import CompiledLevels, LoweredChart
 from gomdd.compiler.levels import Order, checked_method
@@ -12,10 +13,13 @@ from gomdd.compiler.sharing import compiled_together
 from gomdd.errors import ModelError, brief, naming
 from gomdd.mdd import Limits, Method
 from gomdd.quantities.times import Time
+from gomdd.systems.flow import FlowSystem, compile_flow
 from gomdd.systems.function import StructureFunction
 from gomdd.systems.origin import source_of
 from gomdd.systems.outcomes import named_system
 from gomdd.systems.system import System
+
+_ONLY_FLOWS_HAVE_POINTS = "only a GO-FLOW chart has points to choose from"
 
 
 def chosen_output(flat: FlatChart, output: str | int | None) -> str:
@@ -46,6 +50,18 @@ def compile(
 ) -> System: ...
 @overload
 def compile(
+    model: FlowChart,
+    output: str | int | None = None,
+    *,
+    point: str | int | None = None,
+    order: Order = "auto",
+    method: Method = "auto",
+    memory_limit: float | str | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> FlowSystem: ...
+@overload
+def compile(
     model: StructureFunction,
     output: None = None,
     *,
@@ -56,9 +72,10 @@ def compile(
     progress: bool | None = None,
 ) -> StructureFunction: ...
 def compile(
-    model: Chart | StructureFunction,
+    model: Chart | FlowChart | StructureFunction,
     output: str | int | None = None,
     *,
+    point: str | int | None = None,
     order: Order = "auto",
     method: Method = "auto",
     memory_limit: float | str | None = None,
@@ -75,9 +92,18 @@ def compile(
     query: `memory_limit` in bytes or as "2GB" (by default 4 GB, or half of a smaller machine), and
     `time_limit` in seconds. `progress` forces the progress line on or off.
 
+    Of a GO-FLOW chart, the signal is taken at one `point`: a name, or a number from 1. The default
+    is the last.
+
     A structure function compiles itself when first asked; pass it here to set its order or limits.
     """
     limits = Limits.of(memory_limit, time_limit, progress)
+    if isinstance(model, FlowChart):
+        flow = flat_flow_of(model)
+        with naming(source_of(model)), collector_paused():
+            return compile_flow(flow, chosen_output(flow, output), point, order, limits, method)
+    if point is not None:
+        raise ModelError(_ONLY_FLOWS_HAVE_POINTS)
     if isinstance(model, StructureFunction):
         if output is not None:
             raise ModelError("a structure function has no signals to choose from")
@@ -94,20 +120,28 @@ def compile(
 
 
 def compile_each(
-    model: Chart | StructureFunction,
+    model: Chart | FlowChart | StructureFunction,
     output: str | int | None,
     time: Time | None,
     order: Order,
     memory_limit: float | str | None,
     time_limit: float | None,
     method: Method = "auto",
+    point: str | int | None = None,
 ) -> Iterator[System | StructureFunction]:
     """One `output` or each, with `time` as the mission time."""
     if time is not None:
-        if not isinstance(model, Chart):
+        if isinstance(model, StructureFunction):
             raise ModelError("a structure function takes no time")
         model = copy.copy(model)
         model.mission_time = time
+    options: dict[str, Any] = {"memory_limit": memory_limit, "time_limit": time_limit}
+    if isinstance(model, FlowChart):
+        for name in model.outputs if output is None else [output]:
+            yield compile(model, name, point=point, order=order, method=method, **options)
+        return
+    if point is not None:
+        raise ModelError(_ONLY_FLOWS_HAVE_POINTS)
     outputs: Any = (isinstance(model, Chart) and output is None and model.outputs) or [output]
     is_plain = isinstance(model, Chart) and not model.alignments
     if is_plain and len(outputs) > 1 and isinstance(order, str) and order == "auto":
@@ -120,11 +154,4 @@ def compile_each(
                 yield System(lowered, levels, name)
         return
     for name in outputs:
-        yield compile(
-            model,
-            name,
-            order=order,
-            method=method,
-            memory_limit=memory_limit,
-            time_limit=time_limit,
-        )
+        yield compile(model, name, order=order, method=method, **options)

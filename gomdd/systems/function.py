@@ -19,6 +19,7 @@ from gomdd.errors import ModelError, brief
 from gomdd.mdd import Limits
 from gomdd.notebook import Pictured
 from gomdd.quantities.times import Time
+from gomdd.systems.flow import FlowSystem
 from gomdd.systems.model import Level, Model, Observed, by_id
 from gomdd.systems.system import System
 from operators.fields import Record, Text, Whole
@@ -142,6 +143,8 @@ class StructureFunction(Model, Pictured):
     @classmethod
     def from_system(cls, system: System, *, time: Time | None = None) -> Self:
         """From a compiled chart: the system state is N - value, and each worst own state is 0."""
+        if isinstance(system, FlowSystem):
+            raise ModelError("a GO-FLOW chart has no structure function: it changes with time")
         if not isinstance(system, System):
             raise ModelError(f"expected the result of gomdd.compile(chart), not {brief(system)}")
         levels, variables = system._levels, system._levels.variables

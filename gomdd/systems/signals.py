@@ -13,7 +13,7 @@ from gomdd.analysis.probability import (
     value_chances,
 )
 from gomdd.analysis.signals import Signals
-from gomdd.chart import Chart, FlatChart, flat_chart_of
+from gomdd.chart import Chart, FlatChart, flat_go_chart_of
 from gomdd.chart.plain_data import collector_paused
 from gomdd.compiler import LoweredChart, SolvedSignals
 from gomdd.compiler.levels import ADVICE, checked_method
@@ -42,7 +42,7 @@ def signals(
     >>> {name: found[2] for name, found in gomdd.signals(chart).items()}
     {'tank': 0.5, 'pump': 0.75}
     """
-    flat, limits = flat_chart_of(chart), Limits.of(memory_limit, time_limit, progress)
+    flat, limits = flat_go_chart_of(chart), Limits.of(memory_limit, time_limit, progress)
     with naming(source_of(chart)):
         return flat_signals(flat, names, time, checked_method(method), limits)
 
@@ -77,7 +77,7 @@ def joint(
     time_limit: float | None = None,
 ) -> JointDistribution:
     """The joint distribution of several signals, by default the chart's outputs."""
-    flat = flat_chart_of(chart)
+    flat = flat_go_chart_of(chart)
     names = [str(name) for name in one_or_many(flat.outputs if signals is None else signals)]
     if not names:
         raise ModelError("joint needs at least one signal")
