@@ -12,14 +12,16 @@ from gomdd import notebook as _notebook
 from gomdd.analysis.alignments import Alignments
 from gomdd.analysis.diagnosis import Diagnosis, Explanation
 from gomdd.analysis.diagrams import MDD, Derivative
+from gomdd.analysis.frequency import SteadyState
 from gomdd.analysis.groups import GroupImportance
 from gomdd.analysis.importance import FussellVesely, Importance
 from gomdd.analysis.intensities import Intensities
-from gomdd.analysis.mission import Curve, SteadyState
+from gomdd.analysis.mission import Curve
 from gomdd.analysis.probability import Distribution, JointDistribution
 from gomdd.analysis.sequences import Sequences
 from gomdd.analysis.sets import MinimalSets, StateSet
 from gomdd.analysis.signals import Signals
+from gomdd.analysis.sil import SafetyIntegrity
 from gomdd.analysis.steps import StateFussellVesely, StateImportance
 from gomdd.analysis.tables import Table
 from gomdd.analysis.uncertainty import Sweep, Uncertainty
@@ -76,6 +78,7 @@ __all__ = [
     "MinimalVectors",
     "ModelError",
     "Operator",
+    "SafetyIntegrity",
     "Sequences",
     "Signals",
     "StateFussellVesely",

@@ -8,7 +8,7 @@ import numpy as np
 
 from gomdd.analysis.families import MinimalFamily
 from gomdd.analysis.tables import Table, Tabular
-from gomdd.compiler import CompiledLevels
+from gomdd.compiler import CompiledLevels, Variables
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.mdd import Floats, Watch, Workspace, probability
 
@@ -99,26 +99,40 @@ class Importance(Rows[str, ImportanceRow]):
 
 
 def importance(levels: CompiledLevels, level: int, weights: Floats, title: str) -> Importance:
-    variables, solution = levels.variables, levels.solution(level)
+    solution, table = levels.solution(level), weights[:, None]
     with levels.limits.watch("computing importance") as watch:
-        _, failed, steps = solution.sensitivity(weights, watch)
-        failure = solution.probability(weights[:, None], watch)[1, 0]
-    measures = np.zeros((len(ImportanceRow._fields), len(variables)))
-    own = np.zeros(len(variables))
+        terms = importance_terms(levels.variables, table, solution.sensitivities(table, watch))
+        failure = solution.probability(table, watch)[1, 0]
+    return importance_from(levels, terms, failure, title)
+
+
+def importance_terms(variables: Variables, table: Floats, sensitivities: Floats) -> Floats:
+    """The probabilities of which the measures are ratios: six for each variable and column."""
+    _, failed, steps = sensitivities
+    terms = np.empty((6, len(variables), table.shape[1]))
     for members, rows, best in variables.blocks():
-        own[members] = np.delete(weights[rows], best, axis=1).sum(axis=1)
         # The harm of each state over the best comes from the steps, which keep their digits.
-        harm = np.zeros(rows.shape)
-        harm[:, best + 1 :] = np.cumsum(steps[rows[:, best:-1]], axis=1)
-        harm[:, :best] = -steps[rows[:, :best]]
-        departed = np.delete(weights[rows] * failed[rows], best, axis=1).sum(axis=1)
-        measures[:, members] = (
-            harm[:, -1],
-            ratio((weights[rows] * harm).sum(axis=1), failure),
-            ratio(departed, failure),
-            ratio(failed[rows[:, -1]], failure),
-            ratio(failure, failed[rows[:, best]]),
-        )
+        harms = [-steps[rows[:, 0]]] * best
+        for state in range(best, rows.shape[1] - 1):
+            harms.append(steps[rows[:, state]] + (harms[-1] if state > best else 0))
+        others = np.delete(rows, best, axis=1).T
+        weights = table[others]
+        terms[0, members] = harms[-1] if harms else 0
+        terms[1, members] = sum(map(np.multiply, weights, harms))
+        terms[2, members] = (weights * failed[others]).sum(axis=0)
+        terms[3, members], terms[4, members] = failed[rows[:, -1]], failed[rows[:, best]]
+        terms[5, members] = weights.sum(axis=0)
+    return terms
+
+
+def importance_from(
+    levels: CompiledLevels, terms: Floats, failure: float, title: str
+) -> Importance:
+    """From one column of `importance_terms`, or from their averages over time."""
+    variables = levels.variables
+    birnbaum, harm, departed, at_worst, at_best, own = terms.reshape(6, len(variables))
+    shares = (ratio(term, failure) for term in (harm, departed, at_worst))
+    measures = np.array([birnbaum, *shares, ratio(failure, at_best)])
     found = dict(zip(variables.names, map(ImportanceRow._make, measures.T.tolist()), strict=True))
     for constant in np.flatnonzero(variables.counts == 1).tolist():
         del found[variables.names[constant]]

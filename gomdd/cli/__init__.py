@@ -6,11 +6,11 @@ import sys
 from collections.abc import Sequence
 
 from gomdd.analysis.tables import printable
-from gomdd.cli import file_commands, intensities, queries, signals, studies
+from gomdd.cli import file_commands, intensities, queries, signals, sil, studies
 from gomdd.cli.app import app
 from gomdd.errors import GomddError, LimitError
 
-__all__ = ["file_commands", "intensities", "main", "queries", "signals", "studies"]
+__all__ = ["file_commands", "intensities", "main", "queries", "signals", "sil", "studies"]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

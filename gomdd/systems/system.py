@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 
 from gomdd.analysis.diagnosis import Diagnosis
 from gomdd.analysis.diagrams import MDD
+from gomdd.analysis.frequency import SteadyState, frequency, mean_frequency, steady_state
 from gomdd.analysis.groups import GroupImportance, group_importance
-from gomdd.analysis.mission import Curve, SteadyState, curve, mean_failure, mttf, steady_state
+from gomdd.analysis.mission import Curve, curve, mean_failure, mttf
 from gomdd.analysis.numbering import Numbering, whole_number
 from gomdd.analysis.probability import Times
 from gomdd.analysis.sets import MinimalSets
+from gomdd.analysis.sil import SafetyIntegrity, sil
 from gomdd.analysis.uncertainty import Sweep, Uncertainty, sweep, uncertainty
 from gomdd.chart.variation import varied
 from gomdd.compiler import CompiledLevels, LoweredChart
@@ -189,8 +191,58 @@ class System(Model):
         """The mean time until the level is lost, without repair. Infinite if it may never be."""
         return mttf(self._levels, self._weights, self._numbering.level(level))
 
+    @overload
+    def frequency(self, level: Level = None, *, time: Time | None = None) -> float: ...
+    @overload
+    def frequency(self, level: Level = None, *, time: Times) -> Floats: ...
+    def frequency(self, level: Level = None, *, time: Time | Times | None = None) -> float | Floats:
+        """The expected number of losses of the level for each unit of time, at `time`.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart()
+        >>> _ = chart.generator("pump", rate=0.001, repair_rate=0.1)
+        >>> gomdd.compile(chart).frequency(time=0)
+        0.001
+        """
+        found = self._frequency(level, time)
+        return found if found.ndim else float(found)
+
+    def _frequency(self, level: Level, time: Time | Times | None) -> Floats:
+        return frequency(self._levels, self._weights, self._numbering.level(level), time)
+
+    def mean_frequency(
+        self, level: Level = None, start: Time = 0, end: Time | None = None
+    ) -> float:
+        """The average of `frequency` from `start` to `end`. Per hour, it is IEC 61508's PFH."""
+        inner, interval = self._numbering.level(level), self._weights.interval(start, end)
+        return mean_frequency(self._levels, self._weights, inner, *interval)
+
+    def sil(
+        self,
+        level: Level = None,
+        *,
+        start: Time = 0,
+        end: Time | None = None,
+        detected_trips: bool = False,
+    ) -> SafetyIntegrity:
+        """PFDavg and PFH of a safety function, the SIL that each reaches, and each part's share.
+
+        `end` is the mission time. With `detected_trips`, a failure that diagnostics detect trips
+        the plant, so PFH leaves out the losses that one completes.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart(time_unit="h")
+        >>> _ = chart.generator("valve", rate="500 FIT", test_interval="1 yr")
+        >>> found = gomdd.compile(chart).sil(end="10 yr")
+        >>> round(found.pfd_avg, 5), found.low_demand, found.high_demand
+        (0.00219, 2, 2)
+        """
+        inner, interval = self._numbering.level(level), self._weights.interval(start, end)
+        flat, subject = self._lowered.flat, self._numbering.title(inner)
+        return sil(flat, self._levels, self._weights, inner, interval, detected_trips, subject)
+
     def steady_state(self, level: Level = None) -> SteadyState:
-        """Long-run availability and frequency of failure, with independent repairs.
+        """Long-run availability and frequency of failure.
 
         >>> import gomdd
         >>> chart = gomdd.Chart(mission_time="1 yr")
