@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gomdd.analysis.held import held
 from gomdd.analysis.importance import Rows, falling, ratio
 from gomdd.analysis.tables import Table
 from gomdd.compiler import CompiledLevels
-from gomdd.mdd import Floats, Solution, Watch
-
-_TRUSTED = 1e-4  # the smallest difference, relative to its terms, that keeps 12 digits
+from gomdd.mdd import Floats
 
 
 class GroupRow(NamedTuple):
@@ -30,15 +29,6 @@ class GroupImportance(Rows[str, GroupRow]):
         return Table(self._title, ("group", *GroupRow._fields), [(n, *row) for n, row in ranked])
 
 
-def _harm(solution: Solution, weights: Floats, rows: Sequence[int], watch: Watch) -> float:
-    """What the events add to failure, as a sum over them that does not cancel."""
-    weights, total = weights.copy(), 0.0
-    for row in rows:
-        total += weights[row + 1] * solution.sensitivity(weights, watch)[2, row]
-        weights[row : row + 2] = 1, 0
-    return total
-
-
 def group_importance(
     levels: CompiledLevels,
     level: int,
@@ -47,18 +37,14 @@ def group_importance(
     title: str,
 ) -> GroupImportance:
     """`groups` lists the two-state variables of each group."""
-    solution, found = levels.solution(level), {}
+    solution, variables = levels.solution(level), levels.variables
     with levels.limits.watch("computing the importance of common causes") as watch:
-        for done, (name, events) in enumerate(groups.items()):
-            watch.poll(done / len(groups))
-            rows = levels.variables.rows[events]
-            table = np.repeat(weights[:, None], 3, axis=1)
-            table[rows, 1:], table[rows + 1, 1:] = (1, 0), (0, 1)
-            failure, spared, struck = solution.probability(table, watch)[1]
-            harm = failure - spared
-            if abs(harm) < _TRUSTED * failure:
-                harm = _harm(solution, weights, rows.tolist(), watch)
-            none_before = np.cumprod([1, *weights[rows[:-1]]])
-            measures = ratio((harm, struck, failure), (failure, failure, spared))
-            found[name] = GroupRow(float(none_before @ weights[rows + 1]), *measures.tolist())
+        failure = solution.probability(weights[:, None], watch)[1, 0]
+        spared, struck, harm, _ = held(solution, variables, weights, [*groups.values()], watch)
+    measures = np.transpose([ratio(harm, failure), ratio(struck, failure), ratio(failure, spared)])
+    found = {}
+    for (name, events), row in zip(groups.items(), measures.tolist(), strict=True):
+        rows = variables.rows[events]
+        none_before = np.cumprod([1, *weights[rows[:-1]]])
+        found[name] = GroupRow(float(none_before @ weights[rows + 1]), *row)
     return GroupImportance(title, levels, found)
