@@ -18,7 +18,7 @@ def in_phase(flat: FlatChart, phase: Phase) -> FlatChart:
     """The chart with the phase's states, for the phase's share of the mission time."""
     time = flat.header.mission_time
     header = flat.header.model_copy(update={"mission_time": time and time * phase.fraction})
-    forced = {**flat.forced, **phase.states}
+    forced = {**phase.states, **flat.forced}
     return dataclasses.replace(flat, header=header, forced=forced, alignments=())
 
 

@@ -11,6 +11,7 @@ from gomdd.chart.event_trees import MAX_PATHS, Alignment, EventTree, Fork
 from gomdd.chart.flat import FlatChart
 from gomdd.errors import LimitError, ModelError, nearest
 from gomdd.quantities.context import Context
+from operators import Operator
 from operators.basic import Generator
 
 _FRACTION_TOLERANCE = 1e-4  # SCRAM's, since fractions are typed with few digits
@@ -58,6 +59,11 @@ def level_of(tree: EventTree, flat: FlatChart) -> int:
     return int(level)
 
 
+def is_house_event(operator: Operator, flat: FlatChart) -> bool:
+    """A generator of one value, to which a phase may give any other."""
+    return isinstance(operator, Generator) and len(operator.own_states(flat.worst)) == 1
+
+
 def _repeated(names: Iterable[str]) -> list[str]:
     return [name for name, count in Counter(names).items() if count > 1]
 
@@ -87,7 +93,12 @@ def _name_problems(tree: EventTree, flat: FlatChart, broken: Collection[str]) ->
 
 def _fork_problems(tree: EventTree, names: list[str]) -> Iterator[str]:
     known, reached = set(names), {names[0], *(path.to for path in tree.paths())}
+    is_of_factors = not any(path.works or path.fails for path in tree.paths()) and any(
+        path.probability is not None for path in tree.paths()
+    )
     for fork in tree.forks:
+        if is_of_factors and fork.paths[1:] and any(p.probability is None for p in fork.paths):
+            yield f"each path of fork {fork.name!r} needs a probability, or signals"
         for target in (path.to for path in fork.paths if path.to not in known):
             hint = nearest(target, names)
             yield f"fork {fork.name!r} leads to {target!r}, which is no fork or sequence{hint}"
@@ -133,7 +144,6 @@ def _alignment_problems(
                     yield f"phase {phase.name!r}: unknown operator {name!r}{hint}"
                 continue
             operator = flat.operators[name]
-            # A house event is a generator of one value, and a phase may give it another.
-            values = range(1, flat.worst + 1) if isinstance(operator, Generator) else ()
-            if state not in values and state not in operator.own_states(flat.worst):
+            own = operator.own_states(flat.worst)
+            if state not in (range(1, flat.worst + 1) if is_house_event(operator, flat) else own):
                 yield f"phase {phase.name!r}: operator {name!r} has no state {state}"

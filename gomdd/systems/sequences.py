@@ -1,6 +1,6 @@
 """Queries about all of a chart's event trees, or all the phases of its alignments."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,14 +12,14 @@ from gomdd.analysis.sequences import Sequences, require_no_overlap, tree_chances
 from gomdd.chart import Chart, FlatChart, flat_chart_of
 from gomdd.chart.event_trees import Alignment
 from gomdd.chart.plain_data import collector_paused
-from gomdd.chart.variation import varied
 from gomdd.compiler import LoweredChart, SolvedSignals
 from gomdd.compiler.levels import checked_method
 from gomdd.errors import ModelError, brief, naming, nearest
 from gomdd.mdd import Floats, Limits, Method, Watch
 from gomdd.quantities.times import checked_times
 from gomdd.quantities.units import time_unit_of
-from gomdd.systems.model import Level, by_id
+from gomdd.systems.model import Level
+from gomdd.systems.origin import source_of
 
 _ADVICE = 'compile one sequence at a time, as "initiating event/sequence"'
 
@@ -29,9 +29,6 @@ def sequences(
     time: ArrayLike | None = None,
     *,
     alignment: str | None = None,
-    states: Mapping[str, int] | None = None,
-    probabilities: Mapping[str, object] | None = None,
-    parameters: Mapping[str, object] | None = None,
     method: Method = "auto",
     memory_limit: float | str | None = None,
     time_limit: float | None = None,
@@ -40,8 +37,8 @@ def sequences(
     """The exact probability and frequency of each sequence and end state, from one compilation.
 
     `time` is one mission time or an array of them. If the chart has alignments, the figures are
-    means over the phases of `alignment`, by default the first. `states`, `probabilities` and
-    `parameters` are changes as in `System.what_if`, and the other options are those of `compile`.
+    means over the phases of `alignment`, by default the first. The other options are those of
+    `compile`.
 
     >>> import gomdd
     >>> chart = gomdd.Chart()
@@ -52,15 +49,18 @@ def sequences(
     >>> row.probability, row.frequency
     (0.25, 0.125)
     """
-    flat, method = flat_chart_of(chart), checked_method(method)
-    task = Limits.of(memory_limit, time_limit, progress).watch("solving the sequences", _ADVICE)
-    with naming(chart._source), collector_paused(), task as watch:
-        if not flat.event_trees:
-            raise ModelError("the chart has no event tree")
+    flat, limits = flat_chart_of(chart), Limits.of(memory_limit, time_limit, progress)
+    with naming(source_of(chart)):
+        return flat_sequences(flat, time, alignment, checked_method(method), limits)
+
+
+def flat_sequences(
+    flat: FlatChart, time: ArrayLike | None, alignment: str | None, method: Method, limits: Limits
+) -> Sequences:
+    if not flat.event_trees:
+        raise ModelError("the chart has no event tree")
+    with collector_paused(), limits.watch("solving the sequences", _ADVICE) as watch:
         require_no_overlap(flat, flat.event_trees, watch)
-        if states or probabilities or parameters:
-            changes = {"states": states, "probabilities": probabilities, "parameters": parameters}
-            flat = varied(flat, *(by_id(given, name) for name, given in changes.items()))
         times = _times(flat, time)
         if (chosen := _chosen_alignment(flat, alignment)) is None:
             return Sequences(flat, [(1.0, tree_chances(flat, times, method, watch))], times)
@@ -101,11 +101,22 @@ def alignments(
     >>> gomdd.alignments(chart)["year", "flow"]
     AlignmentRow(mean=0.375, phases={'normal': 0.25, 'service': 0.5})
     """
-    flat, method = flat_chart_of(chart), checked_method(method)
-    task = Limits.of(memory_limit, time_limit, progress).watch("solving the phases")
-    with naming(chart._source), collector_paused(), task as watch:
-        if not flat.alignments:
-            raise ModelError("the chart has no alignment")
+    flat, limits = flat_chart_of(chart), Limits.of(memory_limit, time_limit, progress)
+    with naming(source_of(chart)):
+        return flat_alignments(flat, outputs, time, level, checked_method(method), limits)
+
+
+def flat_alignments(
+    flat: FlatChart,
+    outputs: Iterable[str | int] | str | int | None,
+    time: ArrayLike | None,
+    level: Level,
+    method: Method,
+    limits: Limits,
+) -> Alignments:
+    if not flat.alignments:
+        raise ModelError("the chart has no alignment")
+    with collector_paused(), limits.watch("solving the phases") as watch:
         names = [str(name) for name in one_or_many(flat.outputs if outputs is None else outputs)]
         if not (signals := [flat.signal(name) for name in names]):
             raise ModelError("there is no output; gomdd.sequences gives the phases of event trees")
