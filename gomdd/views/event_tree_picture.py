@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,7 +17,8 @@ from gomdd.views.graphs import FIGURE_INK, INK, RULE, SHADE, markup, new_graph, 
 _COLUMN, _ROW = 112, 30  # in points
 _POINTS_PER_INCH = 72
 _HEADING_LINES = 4
-_CHARACTER = 6.2
+_ROWS_ABOVE = 4  # for the title and the headings
+_CHARACTER = 7
 
 
 @dataclass
@@ -24,6 +26,7 @@ class _Canvas:
     """Lines and texts at given places. Rows count downwards."""
 
     graph: Any
+    top: float = 0  # the row at which the current tree begins
     _points: dict[tuple[float, float], str] = field(default_factory=dict)
 
     def line(self, *corners: tuple[float, float], **style: str) -> None:
@@ -38,13 +41,15 @@ class _Canvas:
         self.graph.node(
             f"text{len(self.graph.body)}",
             f'<<table border="0" cellspacing="0" cellpadding="0">{cells}</table>>',
-            **{"shape": "plain", "pos": _position(x + span / 2, row), **style},
+            **{"shape": "plain", "pos": _position(x + span / 2, self.top + row), **style},
         )
 
     def _point(self, place: tuple[float, float]) -> str:
-        if place not in self._points:
+        if (place := (place[0], self.top + place[1])) not in self._points:
             self._points[place] = f"point{len(self._points)}"
-            self.graph.node(self._points[place], shape="point", width="0", pos=_position(*place))
+            self.graph.node(
+                self._points[place], shape="point", width="0", style="invis", pos=_position(*place)
+            )
         return self._points[place]
 
 
@@ -53,19 +58,31 @@ def _position(x: float, row: float) -> str:
 
 
 def event_tree_graph(tree: EventTree, results: Sequences | None = None) -> Any:
-    """A `graphviz.Digraph` of one tree, with the figures of its sequences if `results` are given.
+    """A `graphviz.Digraph` of one tree, with its sequences' figures if there are `results`."""
+    return event_trees_graph([tree], results)
 
-    A branch that several paths share is drawn once, below the rest, and they transfer to it.
-    """
+
+def event_trees_graph(trees: Sequence[EventTree], results: Sequences | None = None) -> Any:
+    """The same for several trees, one below another."""
+    graph = new_graph("", "", layout="neato")
+    graph.edge_attr.update(dir="none", color=INK)
+    canvas = _Canvas(graph)
+    for tree in trees:
+        canvas.top += _add_tree(canvas, tree, results) + _ROWS_ABOVE
+    return graph
+
+
+def _add_tree(canvas: _Canvas, tree: EventTree, results: Sequences | None) -> int:
+    """Returns its rows. A branch that paths share is drawn once, below, and they transfer to it."""
     tree = tree.with_forks()
     forks, sequences = {f.name: f for f in tree.forks}, {s.name: s for s in tree.sequences}
     columns, headings = _columns(tree)
     arrivals = Counter(path.to for path in tree.paths())
     shared = [fork for fork in forks_in_order(tree) if arrivals[fork.name] > 1]
     transfers = {fork.name: f"branch {number}" for number, fork in enumerate(shared, 1)}
-    graph = new_graph(f"Event tree: {tree.label or tree.name}", "", layout="neato")
-    graph.edge_attr.update(dir="none", color=INK)
-    canvas, end, row = _Canvas(graph), _COLUMN * (len(headings) + 1), 0
+    end, row = _COLUMN * (len(headings) + 1), 0
+    title = markup("".join(wrapped(f"Event tree: {tree.label or tree.name}", 80, 1)))
+    canvas.text(0, -3.2, max(end, 9 * len(title)), [f'<font point-size="13"><b>{title}</b></font>'])
     ends: list[tuple[int, list[str]]] = []
     for start in (tree.forks[0], *shared):
         words = [transfers[start.name]] if start.name in transfers else _initiating_words(tree)
@@ -88,9 +105,9 @@ def event_tree_graph(tree: EventTree, results: Sequences | None = None) -> Any:
                 ends.append((row, _end_words(tree, sequences[target], arrivals[target], results)))
             row += 1
         row += 1
-    _add_headings(canvas, ["Initiating event", *headings], row - 1.6)
+    _add_headings(canvas, ["Initiating event", *headings])
     _add_ends(canvas, ends, end + 8, f"Frequency (1/{results.time_unit})" if results else "")
-    return graph
+    return row
 
 
 def _columns(tree: EventTree) -> tuple[dict[str, int], list[str]]:
@@ -138,14 +155,12 @@ def _end_words(
     return [*words, show(row.frequency)] if has_frequency else words
 
 
-def _add_headings(canvas: _Canvas, headings: list[str], last_row: float) -> None:
+def _add_headings(canvas: _Canvas, headings: list[str]) -> None:
     for at, heading in enumerate(headings):
         lines = [markup(line) for line in wrapped(heading, 15, _HEADING_LINES)] or [" "]
         box = {"shape": "box", "style": "filled", "fillcolor": SHADE, "color": RULE}
         size = {"width": f"{_COLUMN / _POINTS_PER_INCH:.3f}", "height": "0.8", "margin": "0"}
         canvas.text(at * _COLUMN + 4, -1.7, _COLUMN - 8, lines, **box, **size)
-        x = (at + 1) * _COLUMN + 0.01  # beside the fork's own line, so as to share no point with it
-        canvas.line((x, -0.75), (x, last_row), color=RULE, style="dotted")
 
 
 def _add_ends(canvas: _Canvas, ends: list[tuple[int, list[str]]], x: float, frequency: str) -> None:
