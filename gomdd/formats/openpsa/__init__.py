@@ -1,1 +1,1 @@
-"""The Open-PSA Model Exchange Format, for fault trees."""
+"""The Open-PSA Model Exchange Format, for fault trees and event trees."""

@@ -1,5 +1,6 @@
 """XML as elements that know their file and line, read without entities or external references."""
 
+import json
 import re
 import xml.sax
 from dataclasses import dataclass, field
@@ -10,6 +11,8 @@ from defusedxml import DefusedXmlException, sax
 
 from gomdd.errors import LimitError, ModelError
 from gomdd.formats.files import MAX_NESTING, decode, encode
+
+KEPT_PREFIX = "gomdd-"
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 _ANNOTATIONS = ("label", "attributes")
@@ -31,13 +34,23 @@ class Element:
     def label(self) -> str:
         return " ".join(" ".join(c.text for c in self.children if c.tag == "label").split())
 
+    def kept(self, name: str) -> Any:
+        """What gomdd wrote in an attribute, because the format or SCRAM has no place for it."""
+        for holder in (child for child in self.children if child.tag == "attributes"):
+            for entry in holder.children:
+                if entry.attributes.get("name") == KEPT_PREFIX + name:
+                    try:
+                        return json.loads(entry.need("value"))
+                    except (ValueError, RecursionError):
+                        raise entry.error(f"the value of {name} is not valid JSON") from None
+        return None
+
     def error(self, cause: str) -> ModelError:
         return ModelError(f"{self.place}: {cause}")
 
     def unsupported(self, where: str = "") -> ModelError:
         name = f" {self.attributes['name']!r}" if "name" in self.attributes else ""
-        hint = "; give all the files together instead" if self.tag.endswith("include") else ""
-        return self.error(f"<{self.tag}>{name} is not supported{where}{hint}")
+        return self.error(f"<{self.tag}>{name} is not supported{where}")
 
     def need(self, attribute: str) -> str:
         if not self.attributes.get(attribute):
@@ -106,7 +119,4 @@ def parse(data: bytes, path: Path, encoding: str | None, name_file: bool) -> Ele
     except xml.sax.SAXParseException as error:
         place = f"{builder.file}line {error.getLineNumber()}"
         raise ModelError(f"{place}: not valid XML: {error.getMessage()}") from None
-    root = builder.open[0].children[0]
-    if root.tag != "opsa-mef":
-        raise root.error(f"expected an Open-PSA file, which begins <opsa-mef>, not <{root.tag}>")
-    return root
+    return builder.open[0].children[0]

@@ -1,27 +1,24 @@
-"""The probabilities of a chart's own states, as Open-PSA expressions."""
+"""A chart's figures and parameters, as Open-PSA expressions."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
-from xml.etree.ElementTree import Element
-
-import numpy as np
+from fractions import Fraction
+from xml.etree.ElementTree import Element, SubElement
 
 from gomdd.chart import FlatChart
-from gomdd.chart.common_cause import Share
-from gomdd.errors import note
-from gomdd.formats.openpsa.figures import DEVIATES, JUST_AFTER
+from gomdd.errors import ModelError
+from gomdd.formats.openpsa.deviates import ARGUMENTS, constant, number
+from gomdd.formats.openpsa.units import scaled
 from gomdd.quantities.context import TIME, Context
-from gomdd.quantities.distributions import mean_of
-from gomdd.quantities.sources import Listed, Source, TwoState
+from gomdd.quantities.distributions import Z_95, mean_of
 from gomdd.quantities.syntax import Call, Tree
-from gomdd.quantities.weights import evaluate
-from operators.fields import Lognormal, Quantity, Uncertain
+from gomdd.quantities.units import time_unit_of
+from operators.fields import Histogram, Lognormal, Quantity, Uncertain
 
-ZERO, ONE = Decimal(0), Decimal(1)
 _TAGS = {"glm": "GLM", "weibull": "Weibull", "periodic_test": "periodic-test"}
+_OF_ANY_NUMBER = ("add", "sub", "mul", "div", "min", "max", "mean")
 
 
 class Namer:
@@ -51,179 +48,116 @@ class Namer:
         return name
 
 
-def number(value: float) -> Tree:
-    return Decimal(repr(float(value)))
-
-
-def total(terms: Sequence[Tree]) -> Tree:
-    if all(isinstance(term, Decimal) for term in terms):
-        return min(sum((term for term in terms if isinstance(term, Decimal)), ZERO), ONE)
-    return Call("add", tuple(terms))
-
-
-def given(part: Tree, whole: Tree) -> Tree:
-    """A conditional probability, which may be anything if the condition is impossible."""
-    if isinstance(part, Decimal) and isinstance(whole, Decimal):
-        return part / whole if whole else ZERO
-    return Call("div", (part, Call("max", (whole, Decimal("1e-300")))))
-
-
 class Formulas:
-    """Collects in `parameters` the definitions that the expressions made so far refer to."""
+    """Collects in `parameters` the definitions that the expressions made so far refer to.
+
+    In its trees, a parameter's exported name follows a "$", so that it is never taken for the time.
+    Parameters keep the chart's unit of time, and the mission time is in hours.
+    """
 
     def __init__(self, flat: FlatChart) -> None:
         self._flat, self._context = flat, Context(flat.parameters, None)
+        self._hours = time_unit_of(flat.header.time_unit).size
         self._namer = Namer([name for name in flat.parameters if name != TIME])
         self._names: dict[tuple[str, bool], str] = {}
         self._pending: list[tuple[str, Quantity, str]] = []
+        self._made: list[Element] = []
         self.uses_time = False
 
     def parameters(self) -> list[Element]:
         found = []
         for name, quantity, scope in self._pending:  # which grows meanwhile
             found.append(Element("define-parameter", name=name))
-            is_drawn = isinstance(quantity, Uncertain)
             found[-1].append(
-                _deviate(quantity)
-                if is_drawn
-                else self.element(self._figure(quantity, scope, name))
+                self._deviate(quantity, scope)
+                if isinstance(quantity, Uncertain)
+                else self.element(self.figure(quantity, scope, name))
             )
-        return found
+        return [*found, *self._made]
 
-    def weights(self, name: str) -> list[Tree]:
-        source = self._flat.source_of(name)
-        if not isinstance(source, Source):
-            return [number(chance) for chance in source]
-        if isinstance(source, Listed):
-            listed = [
-                self._figure(q, source.scope, f"{name}-p{at}")
-                for at, q in enumerate(source.probabilities)
-            ]
-            return listed + [Call("sub", (ONE, *listed))] * source.has_leftover
-        law = source.total if isinstance(source, Share) else source
-        if not isinstance(law, TwoState) or law.data.lifetime is not None:
-            return self._at_mission_time(source)
-        failed, premature = self._failure(law), law.data.premature
-        if isinstance(source, Share):
-            group = source.event.group
-            factors = [
-                self._figure(f, source.scope, f"{group.name}-factor{at}")
-                for at, f in enumerate(group.factors)
-            ]
-            failed = Call("mul", (source.event.share(factors), failed))
-            premature = premature if len(source.event.members) == 1 else None
-        early = (
-            [] if premature is None else [self._figure(premature, law.scope, f"{name}-premature")]
-        )
-        return [*early, Call("sub", (ONE, *early, failed)), failed]
+    def new_parameter(self, key: str, tree: Tree, **attributes: str) -> str:
+        self._made.append(Element("define-parameter", attributes, name=self._namer(key)))
+        self._made[-1].append(self.element(tree))
+        return self._made[-1].attrib["name"]
+
+    def figure(self, quantity: Quantity, scope: str, key: str, power: int = 0) -> Tree:
+        """A rate (`power` -1) or a time (1) comes in hours. `key` names an uncertain number."""
+        if isinstance(quantity, int | float):
+            tree: Tree = number(quantity)
+        elif isinstance(quantity, str):
+            tree = self._renamed(self._context.tree_of(quantity, scope), scope)
+        else:
+            tree = self._reference(key, False, quantity, scope)
+        return scaled(tree, self._hours**power)
 
     def element(self, tree: Tree) -> Element:
         if isinstance(tree, Decimal):
             return Element("float", value=repr(float(tree)))
+        if tree == TIME:
+            self.uses_time = True
+            return Element("system-mission-time")
         if isinstance(tree, str):
-            self.uses_time |= tree == TIME
-            return (
-                Element("system-mission-time")
-                if tree == TIME
-                else Element("parameter", name=tree[1:])
-            )
-        if len(tree.arguments) == 1 and tree.function in (
-            "add",
-            "sub",
-            "mul",
-            "div",
-            "min",
-            "max",
-            "mean",
-        ):
+            return Element("parameter", name=tree[1:])
+        if len(tree.arguments) == 1 and tree.function in _OF_ANY_NUMBER:
             return self.element(tree.arguments[0])
+        if tree.function == "normal_quantile":
+            raise ModelError(f"Open-PSA has no function {tree.function!r}")
         call = Element(_TAGS.get(tree.function, tree.function))
         call.extend(map(self.element, tree.arguments))
         return call
 
-    def _at_mission_time(self, source: Source) -> list[Tree]:
-        time = self._flat.header.mission_time
-        weights = evaluate(
-            source, Context(self._flat.parameters, None if time is None else np.asarray(time))
-        )
-        note(
-            f"Open-PSA has no such law, so operator {source.name!r}"
-            f" is written as it is at time {time:g}"
-        )
-        return [number(weight.item()) for weight in weights]
+    def _renamed(self, tree: Tree, scope: str) -> Tree:
+        if isinstance(tree, Call):
+            return Call(tree.function, tuple(self._renamed(a, scope) for a in tree.arguments))
+        if isinstance(tree, Decimal):
+            return tree
+        if tree == TIME:
+            return scaled(TIME, Fraction(1) / self._hours)
+        name = self._context.resolve(tree, scope)
+        return self._reference(name, True, *self._flat.parameters[name])
 
     def _reference(self, key: str, is_named: bool, quantity: Quantity, scope: str) -> Tree:
-        """A parameter's exported name, marked so that it is never taken for the time."""
         if (key, is_named) not in self._names:
             self._names[key, is_named] = self._namer(key)
             self._pending.append((self._names[key, is_named], quantity, scope))
         return "$" + self._names[key, is_named]
 
-    def _figure(self, quantity: Quantity, scope: str, key: str) -> Tree:
-        def renamed(tree: Tree) -> Tree:
-            if isinstance(tree, Call):
-                return Call(tree.function, tuple(map(renamed, tree.arguments)))
-            if isinstance(tree, Decimal) or tree == TIME:
-                return tree
-            name = self._context.resolve(tree, scope)
-            return self._reference(name, True, *self._flat.parameters[name])
+    def _deviate(self, uncertain: Uncertain, scope: str) -> Element:
+        def argument(figure: float | str) -> Tree:
+            return self.figure(figure, scope, "")
 
-        if isinstance(quantity, int | float):
-            return number(quantity)
-        if isinstance(quantity, str):
-            return renamed(self._context.tree_of(quantity, scope))
-        return self._reference(key, False, quantity, scope)
-
-    def _failure(self, law: TwoState) -> Tree:
-        def field(name: str, holder: object = law.data, default: Tree = ZERO) -> Tree:
-            quantity = getattr(holder, name)
-            return (
-                default
-                if quantity is None
-                else self._figure(quantity, law.scope, f"{law.name}-{name}")
+        if isinstance(uncertain, Histogram):
+            return self._histogram(
+                *(list(map(argument, part)) for part in (uncertain.bounds, uncertain.weights))
             )
-
-        data, initial = law.data, field("initial_failure")
-        if data.failure is not None:
-            return field("failure")
-        if data.weibull is not None:
-            worn = Call(
-                "weibull", (field("scale", data.weibull), field("shape", data.weibull), ZERO, TIME)
-            )
-            return (
-                worn
-                if initial == 0
-                else Call("add", (initial, Call("mul", (Call("sub", (ONE, initial)), worn))))
-            )
-        rate, repair = field("rate"), field("repair_rate")
-        if data.test_interval is None:
-            if rate == 0:  # which some tools refuse in a law
-                unrepaired = Call("exp", (Call("neg", (Call("mul", (repair, TIME)),)),))
-                return initial if repair == 0 else Call("mul", (initial, unrepaired))
-            return (
-                Call("exponential", (rate, TIME))
-                if initial == repair == 0
-                else Call("glm", (initial, rate, repair, TIME))
-            )
-        interval = field("test_interval")
-        first = field("first_test", default=interval)
-        if initial != 0 and data.repair_rate is not None:
-            return self._at_mission_time(law)[-1]
-        if data.repair_rate is None:
-            tested = Call("periodic_test", (rate, interval, first, JUST_AFTER))
+        if isinstance(uncertain, Lognormal):
+            centre = argument(uncertain.mean or uncertain.median or 0.0)
+            arguments = _lognormal(uncertain, centre, argument(uncertain.error_factor))
         else:
-            tested = Call("periodic_test", (rate, repair, interval, first, TIME))
-        untested = Call("glm", (initial, rate, ZERO, TIME))
-        return (
-            tested if initial == 0 else Call("ite", (Call("lt", (TIME, first)), untested, tested))
-        )
+            arguments = [argument(getattr(uncertain, f)) for f in ARGUMENTS[uncertain.distribution]]
+        deviate = Element(f"{uncertain.distribution}-deviate")
+        deviate.extend(map(self.element, arguments))
+        return deviate
+
+    def _histogram(self, bounds: list[Tree], weights: list[Tree]) -> Element:
+        # Weights that add up to little would be read back as values.
+        if (total := constant(Call("add", tuple(weights)))) and total < 1:
+            weights = [scaled(weight, 1 / Fraction(total)) for weight in weights]
+        histogram = Element("histogram")
+        histogram.append(self.element(bounds[0]))
+        for pair in zip(bounds[1:], weights, strict=True):
+            SubElement(histogram, "bin").extend(map(self.element, pair))
+        return histogram
 
 
-def _deviate(uncertain: Any) -> Element:
-    if isinstance(uncertain, Lognormal):
-        arguments = [mean_of(uncertain), uncertain.error_factor, 0.95]
-    else:
-        arguments = [getattr(uncertain, field) for field in DEVIATES[uncertain.distribution]]
-    deviate = Element(f"{uncertain.distribution}-deviate")
-    deviate.extend(Element("float", value=repr(argument)) for argument in arguments)
-    return deviate
+def _lognormal(uncertain: Lognormal, centre: Tree, factor: Tree) -> list[Tree]:
+    """The mean, an error factor and its level; or else the two parameters of the logarithm."""
+    if uncertain.mean is not None:
+        match factor:
+            case Call("pow", (given, Call("div", (z, Call("normal_quantile", (level,)))))):
+                if z == number(Z_95):
+                    return [centre, given, level]
+        return [centre, factor, number(0.95)]
+    if isinstance(uncertain.median, float) and isinstance(uncertain.error_factor, float):
+        return [number(mean_of(uncertain)), factor, number(0.95)]
+    return [Call("log", (centre,)), Call("div", (Call("log", (factor,)), number(Z_95)))]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gomdd.errors import nearest
+from gomdd.errors import nearest, note
 from gomdd.formats.openpsa.elements import Element
 
 Scope = tuple[str, ...]
@@ -19,6 +19,7 @@ class Names:
     def __init__(self) -> None:
         self.by_id: dict[str, Definition] = {}
         self._by_path: dict[str, Definition] = {}
+        self._borrowed: set[str] = set()
 
     def define(self, kind: str, element: Element, scope: Scope, private: bool) -> Definition:
         name = element.need("name")
@@ -30,10 +31,14 @@ class Names:
         return definition
 
     def find(self, reference: Element, scope: Scope) -> Definition:
-        """The nearest enclosing container's own name comes before a public one."""
+        """A container's own name comes first, and then a public name or a whole path."""
         name = reference.need("name")
-        paths = (".".join((*scope[:depth], name)) for depth in range(len(scope), -1, -1))
-        found = next((self._by_path[p] for p in paths if p in self._by_path), self.by_id.get(name))
+        found = (
+            self._by_path.get(".".join((*scope, name)))
+            or self.by_id.get(name)
+            or self._by_path.get(name)
+            or self._further_out(reference, scope)
+        )
         if found is None:
             raise reference.error(
                 f"{reference.tag} {name!r} is not defined{nearest(name, self.by_id)}"
@@ -43,4 +48,17 @@ class Names:
         )
         if kind not in ("event", found.kind):
             raise reference.error(f"{name!r} is a {found.kind}, not a {kind}")
+        return found
+
+    def _further_out(self, reference: Element, scope: Scope) -> Definition | None:
+        """The format hides an outer container's private names, but they can only mean one thing."""
+        name = reference.need("name")
+        paths = (".".join((*scope[:depth], name)) for depth in range(len(scope) - 1, 0, -1))
+        found = next((self._by_path[path] for path in paths if path in self._by_path), None)
+        if found is not None and found.id not in self._borrowed:
+            self._borrowed.add(found.id)
+            note(
+                f"{reference.place}: {name!r} is not visible in {'.'.join(scope)}, so it is taken"
+                f" to be {found.id!r}; other tools need that whole path"
+            )
         return found

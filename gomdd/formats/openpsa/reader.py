@@ -1,46 +1,38 @@
-"""Fault trees as two-state charts, in which a signal has the value 2 when its event occurs."""
+"""A model as a two-state chart, in which a signal has the value 2 when its event occurs."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from gomdd.chart import Chart
 from gomdd.chart.plain_data import Reader
 from gomdd.errors import ModelError
+from gomdd.formats.openpsa import scenarios, substitutions
 from gomdd.formats.openpsa.elements import Element
 from gomdd.formats.openpsa.figures import Figures, failure_fields, quantity
-from gomdd.formats.openpsa.names import Definition, Names, Scope
+from gomdd.formats.openpsa.gates import Fields, Gates, constant
+from gomdd.formats.openpsa.includes import Includes
+from gomdd.formats.openpsa.names import Definition, Scope
+from gomdd.formats.openpsa.units import Formula
+from gomdd.quantities.syntax import Tree
+from gomdd.quantities.units import time_unit_of
 
 DEFAULT_MISSION_TIME = 8760.0
+"""In hours."""
 
 _MOST_PROBLEMS = 50
-_REFERENCES = ("event", "gate", "basic-event", "house-event")
-_NOT = {"type": 15, "low": 1, "high": 1, "inside": 2, "outside": 1}
-_XOR_ROWS = [{"inputs": [a, b], "values": [1 + (a != b)]} for a in (1, 2) for b in (1, 2)]
-_ARITY = {"not": 1, "null": 1, "imply": 2, "iff": 2}
-
-
-def _constant(occurs: bool) -> dict[str, Any]:
-    return {"type": 5, "probabilities": {1 + occurs: 1.0}}
-
-
-def _at_least(count: int, inputs: list[str]) -> dict[str, Any]:
-    """`count` events occur unless n - count + 1 of the signals are good."""
-    if not 0 < count <= len(inputs):
-        return _constant(count == 0)
-    if count in (1, len(inputs)):
-        return {"type": 10 if count == 1 else 2, "inputs": inputs}
-    return {"type": 11, "inputs": inputs, "k": len(inputs) - count + 1}
 
 
 class _Translation:
     def __init__(self) -> None:
-        self.events, self.figures, self.log = Names(), Figures(), Reader()
+        self.gates, self.figures, self.log = Gates(), Figures(), Reader()
+        self.scenarios = scenarios.Scenarios(self.gates, self.figures, self.log)
         self.groups: list[tuple[str, Element, Scope, list[Definition]]] = []
+        self.substitutions: list[Element] = []
         self.trees: list[str] = []
-        self.operators: list[dict[str, Any]] = []
-        self.common_causes: list[dict[str, Any]] = []
-        self.read: set[str] = set()
         self.places: dict[str, str] = {}
+        self._common_causes: list[tuple[Fields, list[Formula]]] = []  # each with its factors
+        self._probabilities: dict[str, Formula] = {}
 
     def collect(self, container: Element, scope: Scope, private: bool) -> None:
         for element in container.content:
@@ -51,7 +43,7 @@ class _Translation:
                 self._collect_one(element, scope, private if role is None else role == "private")
 
     def _collect_one(self, element: Element, scope: Scope, private: bool) -> None:
-        kind = element.tag.removeprefix("define-")
+        kind, events = element.tag.removeprefix("define-"), self.gates.events
         if element.tag == "model-data":
             self.collect(element, scope, private)
         elif kind == element.tag:
@@ -60,58 +52,89 @@ class _Translation:
             self.trees += [element.label or element.need("name")] if not scope else []
             self.collect(element, (*scope, element.need("name")), private)
         elif kind in ("gate", "basic-event", "house-event"):
-            self.events.define(kind, element, scope, private)
+            events.define(kind, element, scope, private)
         elif kind == "parameter":
             self.figures.names.define(kind, element, scope, private)
         elif kind == "ccf-group":
             listed = [m for part in element.content if part.tag == "members" for m in part.content]
-            members = [
-                self.events.define("basic-event", member, scope, private) for member in listed
-            ]
+            members = [events.define("basic-event", member, scope, private) for member in listed]
             name = ".".join((*scope, element.need("name"))) if private else element.need("name")
             self.groups.append((name, element, scope, members))
+        elif kind not in ("substitution", *scenarios.KINDS) or scope:
+            raise element.unsupported(" here" * bool(scope))
+        elif kind == "substitution":
+            self.substitutions.append(element)
         else:
-            raise element.unsupported()
+            self.scenarios.declare(element)
 
-    def translate(self) -> None:
-        for parameter in self.figures.names.by_id.values():
+    def translate(self) -> Fields:
+        """The data of the chart. Problems are left in `log`."""
+        gates, figures = self.gates, self.figures
+        for parameter in figures.names.by_id.values():
             with self.log.noting():
-                self.places[f"parameter {parameter.id!r}"] = parameter.element.place
-                self.figures.define(parameter)
-        in_groups: dict[str, dict[str, Any]] = {}
+                figures.define(parameter)
         for name, element, scope, members in self.groups:
             with self.log.noting():
                 self.places[f"common cause {name!r}"] = element.place
-                ids = [member.id for member in members]
-                in_groups |= {member: {"type": 5} for member in ids}  # stands if the group is bad
-                in_groups |= dict.fromkeys(ids, self._group(name, element, scope, ids))
-        for event in self.events.by_id.values():
+                self._group(name, element, scope, [member.id for member in members])
+        for event in gates.events.by_id.values():
             if len(self.log.problems) >= _MOST_PROBLEMS:
                 break
             with self.log.noting():
                 self.places[f"operator {event.id!r}"] = event.element.place
-                fields = in_groups.get(event.id) or self._event(event)
-                self.operators.append({"id": event.id, "label": event.element.label, **fields})
+                gates.operators[event.id] = {"label": event.element.label, **self._event(event)}
+        constraint = substitutions.constraint_of(self.substitutions, gates, self.log)
+        all_gates = [event.id for event in gates.events.by_id.values() if event.kind == "gate"]
+        outputs = [gate for gate in all_gates if gate not in gates.read] or all_gates[:1]
+        self.scenarios.read(self._probabilities)
+        if self.log.problems:
+            return {}
+        # Such an event's figure may exceed 1, and is no probability.
+        for name in self.scenarios.frequency_events - gates.read:
+            del gates.operators[name]
+            figures.drop(self._probabilities.pop(name))
+        time_unit = figures.finish()
+        for name, formula in self._probabilities.items():
+            with self.log.noting():
+                gates.operators[name] |= failure_fields(self._untested(formula))
+        for output in outputs if constraint else ():
+            substitutions.constrain(output, str(constraint), gates)
+        return {
+            **self.scenarios.data(constraint, time_unit),
+            "outputs": outputs,
+            "time_unit": time_unit,
+            "parameters": figures.parameters(),
+            "operators": [{"id": name, **fields} for name, fields in gates.operators.items()],
+            "common_causes": [
+                group | {"factors": [quantity(self._untested(factor)) for factor in factors]}
+                for group, factors in self._common_causes
+            ],
+        }
 
-    def _event(self, event: Definition) -> dict[str, Any]:
+    def _untested(self, formula: Formula) -> Tree:
+        if tests := self.figures.tests_in(formula.tree):
+            where = f" in the probability of {formula.owner!r}, only in instructions"
+            raise self.figures.tests[min(tests)].unsupported(where)
+        return formula.tree
+
+    def _event(self, event: Definition) -> Fields:
         element = event.element
         if event.kind == "gate":
-            return self._formula(element.only("formula"), event)
+            return self.gates.formula(element.only("formula"), event.scope, event.id)
         if event.kind == "house-event":
             if element.content and element.only("constant").tag not in ("constant", "bool"):
                 raise element.content[0].unsupported(" in a house event")
-            return _constant(bool(element.content) and element.content[0].truth())
-        tree = self.figures.tree(element.only("probability"), event.scope, event.id)
-        return {"type": 5, **failure_fields(tree)}
+            return constant(bool(element.content) and element.content[0].truth())
+        if element.tag == "define-basic-event":  # and no member of a group
+            expression = element.only("probability")
+            self._probabilities[event.id] = self.figures.formula(expression, event.scope, event.id)
+        return {"type": 5}
 
-    def _group(
-        self, name: str, element: Element, scope: Scope, members: list[str]
-    ) -> dict[str, Any]:
-        """Adds the group, and returns the fields of each member."""
+    def _group(self, name: str, element: Element, scope: Scope, members: list[str]) -> None:
         totals, factors = [], []
         for part in element.content:
             if part.tag == "distribution":
-                totals.append(self.figures.tree(part.only("expression"), scope, name))
+                totals.append(self.figures.formula(part.only("expression"), scope, name))
             elif part.tag in ("factor", "factors"):
                 factors += part.content if part.tag == "factors" else [part]
             elif part.tag != "members":
@@ -123,63 +146,20 @@ class _Translation:
         by_level, level = {}, first - 1
         for factor in factors:
             level = factor.whole("level") if "level" in factor.attributes else level + 1
-            by_level[level] = quantity(self.figures.tree(factor.only("expression"), scope, name))
+            by_level[level] = self.figures.formula(factor.only("expression"), scope, name)
         if sorted(by_level) != list(range(first, first + len(factors))):
             raise element.error(f"the factors of {name!r} must be for the levels from {first} up")
-        ordered = [by_level[level] for level in sorted(by_level)]
-        self.common_causes.append(
-            {"name": name, "model": model, "members": members, "factors": ordered}
-        )
-        return {"type": 5, **failure_fields(totals[0])}
+        group = {"name": name, "model": model, "members": members, "split": "probability"}
+        self._common_causes.append((group, [by_level[level] for level in sorted(by_level)]))
+        self._probabilities |= dict.fromkeys(members, totals[0])
 
-    def _inner(self, gate: Definition, fields: dict[str, Any]) -> str:
-        """An operator for a nested formula. No Open-PSA name has a slash."""
-        name = f"{gate.id}/{len(self.operators)}"
-        self.operators.append({"id": name, **fields})
-        return name
 
-    def _argument(self, element: Element, gate: Definition) -> str:
-        if element.tag not in _REFERENCES:
-            return self._inner(gate, self._formula(element, gate))
-        name = self.events.find(element, gate.scope).id
-        self.read.add(name)
-        return name
-
-    def _formula(self, element: Element, gate: Definition) -> dict[str, Any]:
-        def negation(fields: dict[str, Any]) -> dict[str, Any]:
-            return _NOT | {"inputs": [self._inner(gate, fields)]}
-
-        tag = element.tag
-        if tag in _REFERENCES:
-            return _at_least(1, [self._argument(element, gate)])
-        if tag == "constant":
-            return _constant(element.truth())
-        if tag not in ("and", "or", "nand", "nor", "xor", "atleast", "cardinality", *_ARITY):
-            raise element.unsupported(" in a formula")
-        inputs = [self._argument(child, gate) for child in element.content]
-        if not inputs or _ARITY.get(tag, len(inputs)) != len(inputs):
-            raise element.error(f"<{tag}> cannot take {len(inputs)} arguments")
-        if tag == "not":
-            return _NOT | {"inputs": inputs}
-        if tag == "imply":
-            return _at_least(1, [self._inner(gate, _NOT | {"inputs": inputs[:1]}), inputs[1]])
-        if tag in ("xor", "iff"):
-            odd = _at_least(1, inputs[:1])
-            for at, name in enumerate(inputs[1:]):
-                so_far = self._inner(gate, odd) if at else inputs[0]
-                odd = {"type": 13, "inputs": [so_far, name], "rows": _XOR_ROWS}
-            return odd if tag == "xor" else negation(odd)
-        if tag not in ("atleast", "cardinality"):
-            plain = _at_least(len(inputs) if tag.endswith("and") else 1, inputs)
-            return negation(plain) if tag in ("nand", "nor") else plain
-        if (least := element.whole("min")) > len(inputs):
-            raise element.error(f"min is {least}, but <{tag}> has {len(inputs)} arguments")
-        if tag == "atleast":
-            return _at_least(least, inputs)
-        if (most := element.whole("max")) < least:
-            raise element.error("min is above max")
-        bounds = (_at_least(least, inputs), negation(_at_least(most + 1, inputs)))
-        return _at_least(2, [self._inner(gate, bound) for bound in bounds])
+def read_files(
+    paths: Sequence[Path], contents: Sequence[bytes], encoding: str | None
+) -> tuple[Chart, dict[Path, bytes]]:
+    """The chart, and the contents of the files that these include."""
+    includes, pairs = Includes(encoding), zip(contents, paths, strict=True)
+    return read([includes.model(*pair, len(paths) > 1) for pair in pairs]), includes.contents
 
 
 def read(roots: Sequence[Element]) -> Chart:
@@ -187,23 +167,28 @@ def read(roots: Sequence[Element]) -> Chart:
     model = _Translation()
     for root in roots:
         model.collect(root, (), False)
-    model.translate()
-    gates = [event.id for event in model.events.by_id.values() if event.kind == "gate"]
-    if model.log.problems or not gates:
-        raise ModelError(*model.log.problems or ["the model defines no gate"])
-    data = {
-        "name": roots[0].label or roots[0].attributes.get("name") or ", ".join(model.trees),
-        "outputs": [gate for gate in gates if gate not in model.read] or gates[:1],
-        "mission_time": DEFAULT_MISSION_TIME if model.figures.uses_time else None,
-        "parameters": model.figures.parameters,
-        "operators": model.operators,
-        "common_causes": model.common_causes,
+    data = model.translate()
+    if model.log.problems or not (data["outputs"] or data["event_trees"]):
+        raise ModelError(*model.log.problems or ["the model defines no gate and no event tree"])
+    trees = model.trees if not data["event_trees"] else [t["name"] for t in data["event_trees"]]
+    data |= {
+        "name": roots[0].label or roots[0].attributes.get("name") or ", ".join(map(str, trees)),
+        "notation": "fault_tree",
+        "mission_time": _mission_time(roots[0], data["time_unit"], model.figures.uses_time),
     }
     try:
         return Chart.from_dict(data)
     except ModelError as error:
-        places = (model.places.get(problem.partition(": ")[0]) for problem in error.problems)
+        known = {f"parameter {name!r}": place for name, place in model.figures.places().items()}
+        known |= model.places | model.scenarios.places
+        places = (known.get(problem.partition(": ")[0]) for problem in error.problems)
         pairs = zip(places, error.problems, strict=True)
         raise ModelError(
             *(f"{place}: {text}" if place else text for place, text in pairs)
         ) from None
+
+
+def _mission_time(root: Element, time_unit: str | None, is_used: bool) -> Any:
+    if (kept := root.kept("mission-time")) is not None:
+        return kept
+    return DEFAULT_MISSION_TIME / time_unit_of(time_unit).size if is_used else None

@@ -5,38 +5,25 @@ becomes a chain of events, each "worse than this threshold, given worse than the
 """
 
 import copy
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, indent, tostring
 
 from gomdd.chart import FlatChart
+from gomdd.chart.event_tree_checks import level_of
 from gomdd.compiler import LoweredChart
-from gomdd.errors import note
-from gomdd.formats.openpsa.formulas import Formulas, Namer, given, total
+from gomdd.errors import ModelError, brief, note
+from gomdd.formats.openpsa.event_tree_writer import write_event_trees
+from gomdd.formats.openpsa.formulas import Formulas, Namer
+from gomdd.formats.openpsa.laws import Laws, given, total
+from gomdd.formats.openpsa.phase_writer import Switches
 from gomdd.formats.openpsa.reader import DEFAULT_MISSION_TIME
+from gomdd.formats.openpsa.writing import definition, formula, keep, labelled, negated_if, truth
 from gomdd.mdd import Circuit, Limits
+from gomdd.quantities.units import time_unit_of
 
 _RARE = Decimal("1e-5")
-
-
-def _definition(parent: Element, tag: str, name: str, label: str) -> Element:
-    return _labelled(SubElement(parent, tag, name=name), label)
-
-
-def _labelled(element: Element, label: str) -> Element:
-    if text := " ".join(re.sub("[\x00-\x1f\ufffe\uffff]", " ", label).split()):
-        SubElement(element, "label").text = text
-    return element
-
-
-def _negated_if(negate: int, formula: Element) -> Element:
-    if not negate:
-        return formula
-    negation = Element("not")
-    negation.append(formula)
-    return negation
 
 
 def _without_repeats(old: Circuit) -> tuple[Circuit, Callable[[int], int]]:
@@ -71,21 +58,30 @@ def _without_repeats(old: Circuit) -> tuple[Circuit, Callable[[int], int]]:
 
 
 class _Tree:
-    def __init__(self, flat: FlatChart, outputs: Sequence[str], level: int) -> None:
-        signals = [flat.signal(name) for name in outputs]
-        lowered = LoweredChart(flat, signals[0], signals[1:])
+    """The gates and events of some top events, each given as a signal's name and a level."""
+
+    def __init__(self, switches: Switches, tops: Sequence[tuple[str, int]]) -> None:
+        flat = switches.flat
+        signals = [flat.signal(name) for name, _ in tops]
+        lowered = LoweredChart(flat, "", signals)
         with Limits.of().watch("writing the fault tree") as watch:
-            wired = lowered.circuit(watch)
-        self.flat, self.variables, self.formulas = flat, lowered.variables, Formulas(flat)
-        circuit, counterpart = _without_repeats(wired.circuit)
+            original, _, wired = lowered.wired_signals(watch)
+        self.flat, self.variables, self.switches = flat, lowered.variables, switches
+        self.formulas = Formulas(flat)
+        self.laws = Laws(flat, self.formulas)
+        circuit, counterpart = _without_repeats(original)
         self.records = circuit.records()
-        met = {name: counterpart(s.at_most(level)) for name, s in wired.signals.items()}
-        self.namer = Namer([*self.variables.names, *outputs, *wired.signals])
+        self.namer = Namer([*self.variables.names, *(name for name, _ in tops), *wired])
         self.tree = Element("define-fault-tree", name=Namer()(flat.header.name or "chart"))
         self.data = Element("model-data")
-        self.signal_of = {condition: name for name, condition in reversed(met.items())}
+        signal_of = {
+            counterpart(signal.at_most(level)): name
+            for level in {level for _, level in tops}
+            for name, signal in reversed(wired.items())
+        }
         self.failed: dict[int, Element] = {}  # by gate: a reference to "its condition is false"
-        roots = [met[signal] for signal in signals]
+        pairs = list(zip(signals, tops, strict=True))
+        roots = [counterpart(wired[signal].at_most(level)) for signal, (_, level) in pairs]
         needed = {root >> 1 for root in roots}
         for gate in range(len(self.records) - 1, 0, -1):
             if gate in needed and self.records[gate][0] >= 0:
@@ -93,20 +89,29 @@ class _Tree:
         votes = [self.records[gate] for gate in needed if gate and self.records[gate][0] >= 0]
         arguments = {condition for record in votes for condition in record[2:]}
         tests = sorted(gate for gate in needed if gate and self.records[gate][0] < 0)
-        self._add_events(tests, any(condition & 1 for condition in (*arguments, *roots)))
-        tops = [self._gate(name, signal) for name, signal in zip(outputs, signals, strict=True)]
+        is_negated = any(condition & 1 for condition in (*arguments, *roots))
+        self._add_events(tests, is_negated or bool(flat.event_trees))
+        elements = [self._gate(name, signal) for signal, (name, _) in pairs]
+        self.top_names = {t: e.attrib["name"] for t, e in zip(tops, elements, strict=True)}
         inner = {condition >> 1 for condition in arguments}
         for gate in sorted(inner.difference(self.failed)):
-            signal = self.signal_of.get(2 * gate)
+            signal = signal_of.get(2 * gate)
             element = self._gate(signal or f"gate-{gate}", signal)
             element.append(self._formula(2 * gate))
             self.failed[gate] = Element("gate", name=element.attrib["name"])
-        for top, root in zip(tops, roots, strict=True):
-            top.append(self._formula(root))
+        for element, root in zip(elements, roots, strict=True):
+            element.append(self._formula(root))
 
     def _gate(self, name: str, signal: str | None = None) -> Element:
         label = self.flat.label(self.flat.producers[signal]) if signal else ""
-        return _definition(self.tree, "define-gate", self.namer(name), label)
+        return definition(self.tree, "define-gate", self.namer(name), label)
+
+    def _as_gate(self, name: str, event: Element) -> Element:
+        """A reference to the event, which gets a gate if it is a formula."""
+        if not len(event):
+            return event
+        (gate := self._gate(name)).append(event)
+        return Element("gate", name=gate.attrib["name"])
 
     def _add_events(self, tests: Sequence[int], has_negation: bool) -> None:
         thresholds = defaultdict(list)
@@ -115,58 +120,83 @@ class _Tree:
             thresholds[variable].append((threshold, gate))
         for variable, cuts in thresholds.items():
             name, states = self.variables.names[variable], self.variables.states[variable]
-            weights, passed, before = self.formulas.weights(name), 0, None
-            for threshold, gate in sorted(cuts):
-                chances = [total(weights[threshold + 1 :]), total(weights[passed : threshold + 1])]
-                beyond, within = (
-                    given(c, total(weights[passed:])) if passed else c for c in chances
-                )
-                # Negating a figure next to 1 would lose the digits of the rare side.
-                flip = has_negation and isinstance(within, Decimal) and 0 < within < _RARE
-                side = f"{'within' if flip else 'beyond'}-{states[threshold]}"
-                event = self.namer(name if len(cuts) == 1 and not flip else f"{name}-{side}")
-                definition = _definition(
-                    self.data, "define-basic-event", event, self.flat.label(name)
-                )
-                definition.append(self.formulas.element(within if flip else beyond))
-                reference = _negated_if(flip, Element("basic-event", name=event))
-                if before is not None or flip:
-                    both = self._gate(f"{name}-worse-than-{states[threshold]}")
-                    if before is None:
-                        both.append(reference)
-                    else:
-                        SubElement(both, "and").extend([copy.copy(before), reference])
-                    reference = Element("gate", name=both.attrib["name"])
-                self.failed[gate], before, passed = reference, reference, threshold + 1
+            if name not in self.switches.house_values:
+                self._add_chain(name, states, sorted(cuts), has_negation)
+                continue
+            for threshold, gate in cuts:
+                event = self.namer(f"{name}-beyond-{states[threshold]}" if cuts[1:] else name)
+                house = self.switches.house_event(name, states[threshold], event, self.data)
+                self.failed[gate] = house
+
+    def _add_chain(
+        self, name: str, states: Sequence[int], cuts: Sequence[tuple[int, int]], has_negation: bool
+    ) -> None:
+        """`cuts` pairs each threshold at which it is tested with the gate of that test."""
+        weights, passed, before = self.laws.weights(name), 0, None
+        for threshold, gate in cuts:
+            state = states[threshold]
+            chances = [total(weights[threshold + 1 :]), total(weights[passed : threshold + 1])]
+            beyond, within = (given(c, total(weights[passed:])) if passed else c for c in chances)
+            # Negating a figure next to 1 would lose the digits of the rare side.
+            flip = has_negation and isinstance(within, Decimal) and 0 < within < _RARE
+            side = f"{'within' if flip else 'beyond'}-{state}"
+            event = self.namer(name if len(cuts) == 1 and not flip else f"{name}-{side}")
+            basic = definition(self.data, "define-basic-event", event, self.flat.label(name))
+            basic.append(self.formulas.element(within if flip else beyond))
+            worse = negated_if(flip, Element("basic-event", name=event))
+            if before is not None:
+                worse = formula("and", copy.copy(before), worse)
+            before, passed = self._as_gate(f"{name}-worse-than-{state}", worse), threshold + 1
+            switched = self.switches.switched(name, state, before, self.namer, self.data)
+            self.failed[gate] = self._as_gate(f"{name}-in-phase", switched)
 
     def _argument(self, condition: int) -> Element:
-        return _negated_if(condition & 1, copy.copy(self.failed[condition >> 1]))
+        return negated_if(condition & 1, copy.copy(self.failed[condition >> 1]))
 
     def _formula(self, condition: int) -> Element:
         """The event that a condition is false."""
         if condition < 2:
-            house = _definition(self.data, "define-house-event", self.namer("constant"), "")
-            SubElement(house, "constant", value=str(condition == 0).lower())
+            house = definition(self.data, "define-house-event", self.namer("constant"))
+            house.append(truth(condition == 0))
             return Element("house-event", name=house.attrib["name"])
         need, _, *parts = self.records[condition >> 1]
         if need < 0:
             return self._argument(condition)
         if need in (1, len(parts)):
-            formula = Element("and" if need == 1 else "or")
+            vote = Element("and" if need == 1 else "or")
             parts = list(dict.fromkeys(parts))
         else:
-            formula = Element("atleast", min=str(len(parts) - need + 1))
-        formula.extend(map(self._argument, parts))
-        return _negated_if(condition & 1, formula[0] if len(parts) == 1 else formula)
+            vote = Element("atleast", min=str(len(parts) - need + 1))
+        vote.extend(map(self._argument, parts))
+        return negated_if(condition & 1, vote[0] if len(parts) == 1 else vote)
 
 
 def write(flat: FlatChart, outputs: Sequence[str], level: int) -> str:
-    written = _Tree(flat, outputs, level)
+    """The fault trees of the outputs at a level, and the chart's event trees and alignments."""
+    if names := list(getattr(flat, "dependencies", ())):
+        raise ModelError(
+            f"Open-PSA's events are independent, so it cannot hold the dependencies {brief(names)};"
+            " save as TOML or JSON"
+        )
+    tops = [(name, level) for name in outputs]
+    tops += [(name, level_of(tree, flat)) for tree in flat.event_trees for name in tree.signals()]
+    switches = Switches(flat)
+    written = _Tree(switches, list(dict.fromkeys(tops)))
+    root, scenarios = labelled(Element("opsa-mef"), flat.header.name), Element("")
+    write_event_trees(scenarios, flat, written.top_names, written.formulas)
+    switches.write(scenarios)
     written.data.extend(written.formulas.parameters())
-    time = flat.header.mission_time
-    if written.formulas.uses_time and time not in (None, DEFAULT_MISSION_TIME):
-        note(f"Open-PSA files hold no mission time; give {time:g} to the tool that reads this one")
-    root = _labelled(Element("opsa-mef"), flat.header.name)
-    root.extend([written.tree, written.data])
+    if written.formulas.uses_time:
+        _keep_mission_time(root, flat)
+    root.extend([*scenarios, *(part for part in (written.tree, written.data) if len(part))])
     indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"
+
+
+def _keep_mission_time(root: Element, flat: FlatChart) -> None:
+    time, unit = flat.header.mission_time, time_unit_of(flat.header.time_unit)
+    if unit.size != 1:
+        note(f"Open-PSA's laws are hourly, so the file's mission time is in h, not {unit.symbol}")
+    if time is not None and (hours := float(time * unit.size)) != DEFAULT_MISSION_TIME:
+        keep(root, {"mission-time": hours})
+        note(f"other tools read no mission time from an Open-PSA file; give them {hours:.12g} h")
