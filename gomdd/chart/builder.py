@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Protocol, Unpack
 import numpy as np
 from pydantic import ValidationError
 
+from gomdd.chart.dependency import Dependency
 from gomdd.chart.event_trees import Alignment, EventTree
 from gomdd.chart.keywords import Figure, Figures, Id, Inputs, Use, spelled_out
 from gomdd.chart.records import (
@@ -38,6 +39,7 @@ __all__ = [
 
 DECLARATIONS: dict[str, tuple[str, type[Record]]] = {
     "common_causes": ("common cause", CommonCause),
+    "dependencies": ("dependency", Dependency),
     "event_trees": ("event tree", EventTree),
     "alignments": ("alignment", Alignment),
 }
@@ -51,6 +53,7 @@ class Body:
     operators: dict[str, Operator] = field(default_factory=dict)
     parameters: dict[str, Quantity] = field(default_factory=dict)
     common_causes: dict[str, CommonCause] = field(default_factory=dict)
+    dependencies: dict[str, Dependency] = field(default_factory=dict)
     event_trees: dict[str, EventTree] = field(default_factory=dict)
     alignments: dict[str, Alignment] = field(default_factory=dict)
 
@@ -227,6 +230,10 @@ class BaseBuilder:
 
     def _declare(self, section: str, data: Any, name: object) -> None:
         noun, kind = DECLARATIONS[section]
+        if kind is Dependency and self.operator_types is FLOW_TYPES:
+            raise ModelError(
+                f"dependency {name!r}: a GO-FLOW chart has none; draw standby with its operators"
+            )
         record: Any = validated(kind, data, f"{noun} {name!r}")
         self._register(getattr(self._body, section), noun, record.name, record)
 

@@ -1,11 +1,14 @@
 """A checked, flat and unchanging picture of a chart: what the compiler reads."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 from gomdd.chart.common_cause import Event, Group, total_failure
+from gomdd.chart.dependency import Dependency
+from gomdd.chart.dependency_chain import DependencyChain, Member
 from gomdd.chart.event_trees import Alignment, EventTree
 from gomdd.chart.loops import Loops, with_loops_upstream
 from gomdd.chart.records import CommonCause, Header
@@ -35,6 +38,8 @@ class FlatChart:
     event_trees: Sequence[EventTree] = ()
     alignments: Sequence[Alignment] = ()
     loops: Loops = field(default_factory=Loops)  # in `flow`, each one's members are together
+    dependencies: Mapping[str, Dependency] = field(default_factory=dict)
+    dependency_scopes: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def worst(self) -> int:
@@ -66,6 +71,11 @@ class FlatChart:
         if name in self.operators:
             return self.operators[name].own_states(self.worst)
         if name in self.events:
+            if chain := self.chain_of.get(self.events[name].members[0]):
+                raise ModelError(
+                    f"{name!r} lies within the dependency {chain.name!r}, where it has no state of"
+                    " its own; name its members"
+                )
             return (1, 2)
         raise ModelError(
             f"unknown operator {name!r}{nearest(name, [*self.operators, *self.events])}"
@@ -88,7 +98,7 @@ class FlatChart:
         """The common-cause events that can fail any of these operators."""
         if not self.events:
             return []
-        exposed = set(members).difference(self.forced)
+        exposed = set(members).difference(self.forced, self.chain_of)
         shared = (event for event in self.events.values() if len(event.members) > 1)
         return [event for event in shared if not exposed.isdisjoint(event.members)]
 
@@ -105,6 +115,8 @@ class FlatChart:
     def _new_source(self, name: str) -> Source | Sequence[float]:
         if name in self.forced:
             return (1.0,)
+        if name in self.chain_of:
+            return Member(name, "", self.chain_of[name])
         if name not in self.events:
             return source_of(self.operators[name], self.header.states, self.scopes.get(name, ""))
         event = self.events[name]
@@ -120,6 +132,30 @@ class FlatChart:
     @cached_property
     def _groups(self) -> dict[str, Group]:
         return {}
+
+    @cached_property
+    def chains(self) -> dict[str, DependencyChain]:
+        """The Markov chain of each dependency."""
+        homes = {m: name for name, group in self.dependencies.items() for m in group.members}
+        events = defaultdict(list)
+        for event in self.events.values():
+            events[homes.get(event.members[0])].append(event)
+        return {
+            name: DependencyChain(
+                name,
+                self.dependency_scopes[name],
+                dependency,
+                [self.total_failure(member) for member in dependency.members],
+                events[name],
+                {m: self.forced[m] for m in dependency.members if m in self.forced},
+            )
+            for name, dependency in self.dependencies.items()
+        }
+
+    @cached_property
+    def chain_of(self) -> dict[str, DependencyChain]:
+        """The same by member."""
+        return {m: chain for chain in self.chains.values() for m in chain.dependency.members}
 
     def common_causes(self) -> list[CommonCause]:
         return list({event.group.name: event.group for event in self.events.values()}.values())

@@ -1,10 +1,11 @@
 """The builder method of each GO operator type."""
 
+from collections.abc import Iterable
 from typing import Unpack
 
 from gomdd.chart import keywords
 from gomdd.chart.builder import BaseBuilder
-from gomdd.chart.keywords import Id, Inputs, Probabilities, spelled_out
+from gomdd.chart.keywords import Figure, Id, Inputs, Probabilities, spelled_out
 from operators import basic, contacts, multiple, values
 
 
@@ -255,3 +256,33 @@ class ChartBuilder(BaseBuilder):
         {1: 0.25, 2: 0.0625, 3: 0.6875}
         """
         return self._add(contacts.ActuatedClosed, id, (signal, control), fields).id
+
+    def dependency(
+        self,
+        name: str,
+        members: Iterable[Id],
+        *,
+        running: int | None = None,
+        dormancy: Figure = 0,
+        start_failure: Figure = 0,
+        crews: int | None = None,
+        needed: int = 0,
+    ) -> None:
+        """Let up to 12 operators with constant rates stand by, share crews or stop together.
+
+        The first `running` sound members run, in the order listed. The others wait, fail at the
+        share `dormancy` of their rates, and fail when called on with the probability
+        `start_failure`. The first `crews` failed members are under repair. With fewer than
+        `needed` sound members the group stands still, and none fails.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart("A pump with a cold spare")
+        >>> pumps = [chart.generator(name, rate=1e-3) for name in ("duty", "spare")]
+        >>> chart.dependency("pumps", pumps, running=1)
+        >>> round(gomdd.compile(chart, chart.or_gate("flow", pumps)).failure(time=1000), 6)
+        0.264241
+        """
+        data: dict[str, object] = {"name": name, "members": members, "running": running}
+        data |= {"dormancy": dormancy, "start_failure": start_failure}
+        data |= {"crews": crews, "needed": needed}
+        self._declare("dependencies", data, name)

@@ -10,7 +10,7 @@ from gomdd.chart.records import MAX_OPERATORS, Instance, Ports, plain, validated
 from gomdd.errors import LimitError, ModelError, brief, nearest
 from operators import TYPES, Operator
 
-BODY_FIELDS = ("parameters", "operators", "common_causes")
+BODY_FIELDS = ("parameters", "operators", "common_causes", "dependencies")
 CHART_FIELDS = (*BODY_FIELDS, "event_trees", "alignments", "subcharts")
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gomdd.chart.builder import BaseBuilder, Body, Definition, Id
+from gomdd.chart.dependency import Dependency
 from gomdd.chart.go_builder import ChartBuilder
 from gomdd.chart.records import (
     MAX_OPERATORS,
@@ -70,6 +71,7 @@ class Expansion:
     operators: dict[str, Operator] = field(default_factory=dict)
     parameters: dict[str, Parameter] = field(default_factory=dict)
     common_causes: list[tuple[CommonCause, str]] = field(default_factory=list)  # with its scope
+    dependencies: list[tuple[Dependency, str]] = field(default_factory=list)
     scopes: dict[str, str] = field(default_factory=dict)  # operator id to its instance's prefix
     aliases: dict[str, str] = field(default_factory=dict)  # a port to the signal behind it
     problems: list[str] = field(default_factory=list)
@@ -80,6 +82,7 @@ def expand(body: Body, definitions: Mapping[str, Definition], worst: int) -> Exp
     if not definitions and Instance not in set(map(type, body.operators.values())):
         expansion.operators = dict(body.operators)
         expansion.common_causes = [(group, "") for group in body.common_causes.values()]
+        expansion.dependencies = [(group, "") for group in body.dependencies.values()]
         return expansion
     sizes: dict[str, tuple[int, int]] = {}
     for name, definition in definitions.items():
@@ -145,6 +148,9 @@ def _write_out(
     for group in body.common_causes.values():
         renamed = {"name": scope + group.name, "members": scoped(group.members)}
         expansion.common_causes.append((group.model_copy(update=renamed), scope))
+    for dependency in body.dependencies.values():
+        renamed = {"name": scope + dependency.name, "members": scoped(dependency.members)}
+        expansion.dependencies.append((dependency.model_copy(update=renamed), scope))
     for operator in body.operators.values():
         if scope:
             names = {"id": scope + operator.id, "inputs": scoped(operator.inputs)}

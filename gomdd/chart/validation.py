@@ -14,6 +14,7 @@ from gomdd.chart.common_cause import (
     events_of,
     group_problems,
 )
+from gomdd.chart.dependency import dependency_problems, note_idle_fields
 from gomdd.chart.event_tree_checks import event_tree_problems
 from gomdd.chart.flat import FlatChart, graph_of
 from gomdd.chart.loops import find_loops, last_signals
@@ -49,12 +50,30 @@ def flatten(
     check = partial(group_problems, operators=flat.operators, worst=header.states)
     flat = dataclasses.replace(flat, events=events_of_groups(expansion, check, problems, broken))
     if not expansion.problems:
+        flat = _with_dependencies(flat, expansion, problems, broken)
         problems += figure_problems(flat, notes=True) or event_tree_problems(flat, broken)
     if problems:
         raise ModelError(*dict.fromkeys(problems))
     for remark in flat.loops.notes:
         note(remark)
+    for dependency in flat.dependencies.values():
+        note_idle_fields(dependency, flat.operators)
     return flat
+
+
+def _with_dependencies(
+    flat: FlatChart, expansion: Expansion, problems: list[str], broken: Collection[str]
+) -> FlatChart:
+    """The chart takes them only if they are valid, and so have chains."""
+    listed = [dependency for dependency, _ in expansion.dependencies]
+    problems += (found := dependency_problems(listed, flat.operators, flat.events, broken))
+    if found or broken or not listed:
+        return flat
+    return dataclasses.replace(
+        flat,
+        dependencies={dependency.name: dependency for dependency in listed},
+        dependency_scopes={dependency.name: scope for dependency, scope in expansion.dependencies},
+    )
 
 
 def _with_loops(flat: FlatChart, problems: list[str]) -> FlatChart:
@@ -250,9 +269,11 @@ def figure_problems(flat: FlatChart, notes: bool = False) -> list[str]:
     context = Context(flat.parameters, np.asarray(flat.header.mission_time or 0.0))
     if found := parameter_problems(flat.parameters, context):
         return found
+    for chain in flat.chains.values():
+        found += chain.problems(context)
     for name in dict.fromkeys([*flat.operators, *flat.events]):
         try:
-            if isinstance(source := flat.source_of(name), Source):
+            if name not in flat.chain_of and isinstance(source := flat.source_of(name), Source):
                 evaluate(source, context)
         except ModelError as error:
             found += error.problems

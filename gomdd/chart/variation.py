@@ -58,6 +58,11 @@ def varied_by(
     for name, figures in probabilities.items():
         if not flat.own_states(name) or name not in operators:
             raise ModelError(f"{name!r} has no probabilities of its own to change")
+        if name in flat.chain_of:
+            raise ModelError(
+                f"operator {name!r} is in the dependency {flat.chain_of[name].name!r}, and must"
+                " keep its rates; change them through parameters, or force its state"
+            )
         if name in states:
             raise ModelError(f"operator {name!r} is both forced and given probabilities")
         operators[name] = restated(operators[name], figures, flat.worst)
