@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gomdd.analysis.importance import falling
+from gomdd.analysis.joint_diagnosis import counted_once, named_states, with_marginals
 from gomdd.analysis.tables import Table, Tabular, show
 from gomdd.compiler import Variables
 from gomdd.errors import ModelError
@@ -60,6 +61,20 @@ class Diagnosis(Tabular):
         )
 
 
+def _most_probable(
+    evidence: Solution, variables: Variables, weights: Floats, watch: Watch
+) -> tuple[list[int], float]:
+    """A state of each variable, and the logarithm of their probability."""
+    likeliest = np.zeros(len(variables), np.uint32)
+    for members, rows, _ in variables.blocks():
+        likeliest[members] = weights[rows].argmax(axis=1)
+    first_rows = variables.rows[:-1]
+    with np.errstate(divide="ignore"):
+        costs = np.log(weights[first_rows + likeliest])[variables.owner] - np.log(weights)
+    indices = evidence.most_probable(costs, likeliest, watch)
+    return indices, np.log(weights[first_rows + np.array(indices, np.uint32)]).sum()
+
+
 def diagnose(
     evidence: Solution,
     variables: Variables,
@@ -69,18 +84,13 @@ def diagnose(
 ) -> Diagnosis:
     chance = float(evidence.probability(weights[:, None], watch)[0, 0])
     if chance == 0:
-        some = evidence.probability(1 / variables.counts[variables.owner, None], watch)[0, 0]
+        some = evidence.probability(variables.even_weights()[:, None], watch)[0, 0]
         cause = "its probability is 0" if some or len(variables) > 1000 else "no states give it"
         raise ModelError(f"the evidence is impossible: {cause}")
     posterior = weights * evidence.sensitivity(weights, watch)[0] / chance
-    likeliest = np.zeros(len(variables), np.uint32)
-    for members, rows, _ in variables.blocks():
-        likeliest[members] = weights[rows].argmax(axis=1)
-    first_rows = variables.rows[:-1]
-    with np.errstate(divide="ignore"):
-        costs = np.log(weights[first_rows + likeliest])[variables.owner] - np.log(weights)
-    indices = evidence.most_probable(costs, likeliest, watch)
-    logarithm = np.log(weights[first_rows + np.array(indices, np.uint32)]).sum() - math.log(chance)
+    posterior, once = with_marginals(posterior, variables), counted_once(weights, variables)
+    indices, logarithm = _most_probable(evidence, variables.joint, once, watch)
+    indices, logarithm = named_states(indices, variables), logarithm - math.log(chance)
     chosen = list(zip(variables.names, variables.states, indices, variables.nominal, strict=True))
     explanation = Explanation(
         {name: states[index] for name, states, index, _ in chosen},

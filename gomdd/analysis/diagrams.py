@@ -62,15 +62,14 @@ class MDD(Pictured):
     def paths(self, terminal: int = 1) -> Iterator[StateSet]:
         """The disjoint paths to a terminal, lazily. Those to 1 and 0 are the paper's plain path
         sets and cut sets."""
-        weights, variables = self._weights().tolist(), self._variables
+        weights, variables = self._weights(), self._variables
 
         def described(path: list[tuple[int, tuple[int, ...]]]) -> StateSet:
             states = {
                 variables.names[v]: tuple(sorted(variables.states[v][i] for i in indices))
                 for v, indices in path
             }
-            factors = (sum(weights[variables.rows[v] + i] for i in indices) for v, indices in path)
-            return self._levels.lowered.state_set(states, float(math.prod(factors)))
+            return self._levels.lowered.state_set(states, variables.chance_of(dict(path), weights))
 
         return map(described, self._routes(self._path_counts(terminal)))
 
@@ -232,8 +231,7 @@ class Derivative(MDD):
     @property
     def probability(self) -> float:
         with self._levels.limits.watch("computing probabilities") as watch:
-            solution = self._variables.weighed(self._diagrams[0], watch)
-            return float(solution.probability(self._weights()[:, None], watch)[0, 0])
+            return float(self._levels.weigh(self._diagrams[0], self._weights()[:, None], watch)[0])
 
     def __iter__(self) -> Iterator[tuple[int, ...]]:
         states = self._variables.states

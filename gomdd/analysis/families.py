@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from _gomdd_kernel import truncated
+from gomdd.analysis.joint_sets import set_joint_factors
 from gomdd.compiler import CompiledLevels
 from gomdd.errors import LimitError, ModelError
 from gomdd.mdd import Departures, Family, Floats, Indices, Limits
@@ -76,6 +77,7 @@ def _factors(levels: CompiledLevels, paths: bool, kinds: Indices, weights: Float
         else:
             worst_first = rows[kinds[members] == Departures.RISING][:, :nominal:-1]
             factors[worst_first] = np.cumsum(weights[worst_first], axis=1)
+    set_joint_factors(factors, levels.variables, paths)
     return np.minimum(factors, 1)
 
 

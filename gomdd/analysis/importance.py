@@ -10,7 +10,7 @@ from gomdd.analysis.families import MinimalFamily
 from gomdd.analysis.tables import Table, Tabular
 from gomdd.compiler import CompiledLevels, Variables
 from gomdd.errors import ModelError, brief, nearest
-from gomdd.mdd import Floats, Watch, Workspace, probability
+from gomdd.mdd import Floats, Watch, Workspace
 
 _LOST_IN_ROUNDING = (
     "An undefined Birnbaum is a difference so small beside the failure that rounding hides it."
@@ -166,7 +166,7 @@ def fussell_vesely(
     with levels.limits.watch(
         "computing Fussell-Vesely importance", "name fewer operators"
     ) as watch:
-        failure = probability(diagram, table, watch)[1, 0]
+        failure = levels.weigh(diagram.complement(), table, watch)[0]
         space, holds = cover_space(sets, watch)
         failed = space.load(diagram) ^ 1
         for done, (name, members) in enumerate(wanted.items()):

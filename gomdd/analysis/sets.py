@@ -8,11 +8,12 @@ from functools import cached_property
 from typing import Literal, Protocol, TypeAlias, TypeVar
 
 from gomdd.analysis.families import MinimalFamily
+from gomdd.analysis.joint_sets import joint_family, rows_shown
 from gomdd.analysis.numbering import Numbering, whole_number
 from gomdd.analysis.tables import Table, Tabular, show
 from gomdd.compiler.state_sets import StateSet
 from gomdd.errors import LimitError, ModelError, brief
-from gomdd.mdd import Floats
+from gomdd.mdd import Family, Floats
 
 Kind: TypeAlias = Literal["cut", "path", "premature"]
 
@@ -103,7 +104,7 @@ class MinimalSets(Tabular):
         with self._limits.watch("counting sets by order", "set max_order") as watch:
             if not self.min_probability:
                 return self._family.count_by_size(watch)
-            counts = self._family.tally(self._factors, self.min_probability, MAX_TALLIED, watch)
+            counts = self._priced.tally(self._factors, self.min_probability, MAX_TALLIED, watch)
         if counts is None:
             raise LimitError(
                 f"more than {MAX_TALLIED:,} sets reach min_probability, and counting them means"
@@ -191,18 +192,24 @@ class MinimalSets(Tabular):
     def _factors(self) -> Floats:
         return self._sets.factors(self._weights())
 
+    @cached_property
+    def _priced(self) -> Family:
+        """The family whose sets have the product of their items' factors as their probability."""
+        with self._limits.watch("ranking sets", "set max_order") as watch:
+            return joint_family(self._family, self._sets.levels.variables, self._sets.paths, watch)
+
     def _listed(self, factors: Floats) -> Iterator[StateSet]:
         variables, state_set = self._sets.levels.variables, self._sets.levels.lowered.state_set
         shown: dict[int, tuple[str, tuple[int, ...]]] = {}
-        factor = factors.tolist()
-        for batch in self._family.batches(factors, self.min_probability or 0, self._limits):
-            for row in set().union(*batch).difference(shown):
+        factor, row_of = factors.tolist(), rows_shown(variables, self._sets.paths).__getitem__
+        for batch in self._priced.batches(factors, self.min_probability or 0, self._limits):
+            for row in set(map(row_of, set().union(*batch))).difference(shown):
                 variable, first, end = self._sets.span(row)
                 states = tuple(sorted(variables.states[variable][first:end]))
                 shown[row] = (variables.names[variable], states)
             # Sorted factors make equal products equal to the last bit.
             ranked = [
-                (-math.prod(sorted(factor[r] for r in rows)), len(rows), sorted(rows))
+                (-math.prod(sorted(factor[r] for r in rows)), len(rows), sorted(map(row_of, rows)))
                 for rows in batch
             ]
             for negated, _, rows in sorted(ranked):

@@ -12,7 +12,7 @@ from gomdd.analysis.importance import Rows, cover_space, ratio
 from gomdd.analysis.tables import Table
 from gomdd.compiler import CompiledLevels, Variables
 from gomdd.errors import ModelError
-from gomdd.mdd import Floats, Watch, probability, sensitivity
+from gomdd.mdd import DiagramSolution, Floats, Watch, Workspace
 
 
 class StepRow(NamedTuple):
@@ -63,37 +63,47 @@ def _steps(variables: Variables) -> Iterator[tuple[int, int, int, tuple[str, int
             yield variable, index, row + index, (name, states[index])
 
 
+def _and_in_state(space: Workspace, edge: int, variable: int, index: int, table: Floats) -> float:
+    """The probability of a condition on the others together with a state of a dependent member."""
+    both = space.conjoin(edge, space.between(variable, index, index + 1))
+    return float(space.weigh(both, table)[-1])
+
+
 def _integrated(
     levels: CompiledLevels, level: int, table: Floats, watch: Watch
-) -> tuple[Floats, Floats]:
-    """By row: the derivative's weight under each column, and the share of vectors that can fall."""
-    diagram = levels.diagram(level)
-    meets, _, counted = sensitivity(diagram, table[:, 0].copy(), watch)
-    sizes = np.stack([counted, sensitivity(diagram, table[:, 1].copy(), watch)[2]], axis=1)
+) -> tuple[Floats, Floats, dict[int, float]]:
+    """By row: the derivative's weight under each column, the share of vectors that can fall, and
+    for dependent members the probability of the derivative together with the state reached."""
+    diagram, variables, joint = levels.diagram(level), levels.variables, {}
+    solution = levels.solution(level) if variables.groups else DiagramSolution(diagram)
+    meets, _, sizes = solution.sensitivities(table, watch)
     # For these, a step is the difference of two derivatives and not the weight of one.
-    if unordered := set(levels.unordered(level)):
+    if apart := {*levels.unordered(level), *variables.group_of}:
         space = levels.workspace(watch)
-        for variable, index, row, _ in _steps(levels.variables):
-            if variable in unordered:
+        for variable, index, row, _ in _steps(variables):
+            if variable in apart:
                 with space.scratch():
-                    sizes[row] = space.weigh(
-                        crossing(space, diagram, variable, index, index + 1), table
-                    )
-    return sizes, meets
+                    edge = crossing(space, diagram, variable, index, index + 1)
+                    sizes[row] = space.weigh(edge, table)
+                    if variable in variables.group_of:
+                        joint[row] = _and_in_state(space, edge, variable, index + 1, table)
+    return sizes, meets[:, 0], joint
 
 
 def _direct(
     levels: CompiledLevels, level: int, table: Floats, watch: Watch
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Floats, dict[int, float]]:
     sizes, starts, space = np.zeros(table.shape), np.zeros(len(table)), levels.workspace(watch)
+    joint = {}
     for variable, index, row, _ in _steps(levels.variables):
         watch.poll(row / len(table))
         with space.scratch():
             before = value_held(space, levels, level, variable, index)
-            after = value_held(space, levels, level + 1, variable, index + 1)
-            sizes[row] = space.weigh(space.conjoin(before, after), table)
-            starts[row] = space.weigh(before, table)[0]
-    return sizes, starts
+            edge = space.conjoin(before, value_held(space, levels, level + 1, variable, index + 1))
+            sizes[row], starts[row] = space.weigh(edge, table), space.weigh(before, table)[0]
+            if variable in levels.variables.group_of:
+                joint[row] = _and_in_state(space, edge, variable, index + 1, table)
+    return sizes, starts, joint
 
 
 def state_importance(
@@ -101,20 +111,15 @@ def state_importance(
 ) -> StateImportance:
     """`fallen` is the probability of where the system falls to, which criticality divides by."""
     variables = levels.variables
-    table = np.stack([1 / variables.counts[variables.owner], weights], axis=1)
+    table = np.stack([variables.even_weights(), weights], axis=1)
     with levels.limits.watch("computing importance by state") as watch:
-        sizes, starts = (_direct if direct else _integrated)(levels, level, table, watch)
-    reached = np.append(weights[1:], math.nan)
-    modified = ratio(sizes[:, 0], starts)
+        sizes, starts, joint = (_direct if direct else _integrated)(levels, level, table, watch)
+    named = variables.rows[-1]
+    sizes, starts, reached = sizes[:named], starts[:named], np.append(weights[1:named], math.nan)
+    modified, critical = ratio(sizes[:, 0], starts), sizes[:, 1] * reached
+    critical[list(joint)] = list(joint.values())
     measures = np.stack(
-        [
-            sizes[:, 0],
-            modified,
-            sizes[:, 1],
-            ratio(sizes[:, 1] * reached, fallen),
-            modified * reached,
-        ],
-        axis=1,
+        [sizes[:, 0], modified, sizes[:, 1], ratio(critical, fallen), modified * reached], axis=1
     ).tolist()
     found = {
         key: StepRow._make([*measures[row][:4], measures[row][4] if direct else None])
@@ -154,13 +159,18 @@ def state_fussell_vesely(
     levels, table, found = cuts.levels, weights[:, None], {}
     at_or_below = cuts.factors(weights)
     with levels.limits.watch("computing Fussell-Vesely importance by state") as watch:
-        available, failure = probability(levels.diagram(cuts.level), table, watch)[:, 0]
+        available, failure = levels.solution(cuts.level).probability(table, watch)[:, 0]
         cut_space, path_space = cover_space(cuts, watch)[0], cover_space(paths, watch)[0]
-        for _, _, row, key in _steps(levels.variables):
+        for variable, _, row, key in _steps(levels.variables):
             watch.poll(row / len(weights))
             with cut_space.scratch(), path_space.scratch():
-                cut = cut_space.weigh(cut_space.cover(row + 1), table)[0]
-                path = path_space.weigh(path_space.cover(row), table)[0]
-            shares = (cut * at_or_below[row + 1], cut * weights[row + 1], path * weights[row])
+                cuts_in, paths_in = cut_space.cover(row + 1), path_space.cover(row)
+                if variable in levels.variables.group_of:
+                    cut = _and_in_state(cut_space, cuts_in, variable, 1, table)
+                    shares = (cut, cut, _and_in_state(path_space, paths_in, variable, 0, table))
+                else:
+                    cut = cut_space.weigh(cuts_in, table)[0]
+                    path = path_space.weigh(paths_in, table)[0] * weights[row]
+                    shares = (cut * at_or_below[row + 1], cut * weights[row + 1], path)
             found[key] = StepShares(*ratio(shares, (failure, failure, available)).tolist())
     return StateFussellVesely(title, levels, found)

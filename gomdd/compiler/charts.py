@@ -10,7 +10,8 @@ import numpy as np
 
 from gomdd.chart import FlatChart
 from gomdd.compiler import loops
-from gomdd.compiler.lowered import LevelCircuit, ModelCircuit, Variables
+from gomdd.compiler.dependent import variables_of
+from gomdd.compiler.lowered import LevelCircuit, ModelCircuit
 from gomdd.compiler.state_sets import ChartWords, StateSet
 from gomdd.errors import LimitError, ModelError
 from gomdd.mdd import Circuit, Watch
@@ -32,7 +33,7 @@ class LoweredChart:
         for name in (*flat.forced, *(event.name for event in self.events)):
             states[name] = flat.own_states(name)
         names += [event.name for event in self.events]
-        self.variables = Variables(names, [states[name] for name in names], "operator")
+        self.variables = variables_of(flat, names, [states[name] for name in names])
 
     def varied(self, flat: FlatChart) -> Self:
         """The same output of a changed chart."""
@@ -44,9 +45,10 @@ class LoweredChart:
 
     def weights(self) -> Weights:
         flat, variables = self.flat, self.variables
-        sources = map(flat.source_of, variables.names)
+        chains = (flat.chains[group.name] for group in variables.groups)
+        sources = [*map(flat.source_of, variables.names), *chains]
         return Weights(
-            sources, variables.counts.tolist(), flat.parameters, flat.header.mission_time
+            sources, variables.joint.counts.tolist(), flat.parameters, flat.header.mission_time
         )
 
     def label(self, name: str) -> str:
@@ -94,6 +96,8 @@ class LoweredChart:
     def level_circuit(self, watch: Watch) -> LevelCircuit | None:
         variables = self.variables
         kinds = set(map(type, self.operators))
+        if variables.groups:
+            return None
         if not all(issubclass(kind, Levelwise) for kind in kinds) or any(
             len(states) == 1 or states[0] == 0 for states in set(variables.states)
         ):

@@ -10,6 +10,7 @@ import numpy as np
 
 from _gomdd_kernel.truncated import negated_variables
 from gomdd.chart.plain_data import collector_paused
+from gomdd.compiler.dependent import DependentSolver
 from gomdd.compiler.lowered import LoweredModel
 from gomdd.compiler.solved import SolvedSignals
 from gomdd.errors import ModelError, brief
@@ -25,6 +26,7 @@ from gomdd.mdd import (
     Statistics,
     Watch,
     Workspace,
+    probability,
 )
 
 Order: TypeAlias = str | Iterable[str | int]
@@ -85,7 +87,9 @@ class CompiledLevels:
         positions = order_positions(lowered, order)
         with limits.watch(solving_task(self.method), ADVICE) as watch, collector_paused():
             self.solved = solved or SolvedSignals(lowered, [None], self.method, positions, watch)
-        self.has_diagrams = isinstance(self.solved.solver, Diagrams)
+        solver = self.solved.solver
+        weighing = solver.joint if isinstance(solver, DependentSolver) else solver
+        self.has_diagrams = isinstance(weighing, Diagrams)
         """Whether diagrams give the probabilities. If not, they wait until a query needs them."""
 
     @property
@@ -107,7 +111,7 @@ class CompiledLevels:
 
     def solution(self, level: int) -> Solution:
         """The condition "value <= level", ready to be weighed."""
-        if self.has_diagrams:
+        if self.has_diagrams and not self.variables.groups:
             return DiagramSolution(self.diagram(level))
         return self.solved.solution(0, level)
 
@@ -169,7 +173,14 @@ class CompiledLevels:
         return next(met, self.worst)
 
     def workspace(self, watch: Watch) -> Workspace:
-        return Workspace(self.variables.counts.tolist(), self.order, watch)
+        return self.variables.workspace(self.order, watch)
+
+    def weigh(self, diagram: Diagram, table: Floats, watch: Watch) -> Floats:
+        """The probability, under each column, of a diagram that follows `order`."""
+        if not self.variables.groups:
+            return probability(diagram, table, watch)[:1].ravel()
+        space = self.workspace(watch)
+        return space.weigh(space.load(diagram), table)
 
     def recompiled(self, lowered: LoweredModel) -> "CompiledLevels":
         """For a changed model. The diagrams are kept if only its figures or numbering differ."""

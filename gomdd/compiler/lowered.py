@@ -4,6 +4,7 @@ Inside, both use one convention: a variable's states are indexed from its first 
 best) to its worst, the system's values run from 1 (best) to N, and level i is "value <= i".
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,17 +14,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gomdd.chart.variation import state_index
+from gomdd.compiler.groups import DependentGroup
 from gomdd.compiler.state_sets import StateSet
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.mdd import (
     Circuit,
-    Diagram,
-    DiagramSolution,
+    Floats,
     Indices,
     Method,
-    Solution,
     Solver,
     Watch,
+    Workspace,
     solve,
 )
 from gomdd.quantities.weights import Weights
@@ -31,7 +32,11 @@ from operators import Cumulative
 
 
 class Variables:
-    """The independent variables, in order of declaration, with the user's numbers for states."""
+    """The variables, in order of declaration, with the user's numbers for states."""
+
+    groups: Sequence[DependentGroup] = ()
+    """The dependencies among them; see `dependent`. Otherwise they are independent."""
+    group_of: Mapping[int, DependentGroup] = {}
 
     def __init__(self, names: Sequence[str], states: Sequence[tuple[int, ...]], noun: str) -> None:
         self.names, self.states, self.noun = names, states, noun
@@ -76,9 +81,22 @@ class Variables:
         """Prepare conditions on these variables, to be weighed by the model's table of weights."""
         return solve(circuit, roots, self.counts.tolist(), method, order, watch)
 
-    def weighed(self, diagram: Diagram, watch: Watch) -> Solution:
-        """The same for a condition that is a diagram already."""
-        return DiagramSolution(diagram)
+    @property
+    def joint(self) -> "Variables":
+        """Those that the table of weights has rows for: these, and then the `groups`."""
+        return self
+
+    def even_weights(self) -> Floats:
+        """A column of weights in which each variable's states are equally likely."""
+        return 1 / self.joint.counts[self.joint.owner]
+
+    def workspace(self, order: Sequence[int], watch: Watch) -> Workspace:
+        return Workspace(self.counts.tolist(), order, watch)
+
+    def chance_of(self, states: Mapping[int, Sequence[int]], weights: Floats) -> float:
+        """That each of some variables is in one of the states with these indices."""
+        factors = (sum(weights[self.rows[at] + i] for i in some) for at, some in states.items())
+        return float(math.prod(factors))
 
     def find(self, name: object) -> int:
         if str(name) not in self.index:

@@ -158,7 +158,7 @@ class SolvedSignals:
         roots, variables = self.roots[:, 0], self.lowered.variables
         if self.passing is not None or (roots == self.false_root).all():
             return [False] * len(roots)
-        even = 1 / variables.counts[variables.owner, None]
+        even = variables.even_weights()[:, None]
         found: list[bool] = (self.solver.probabilities(even, watch)[roots, 0, 0] > 0).tolist()
         if np.log2(variables.counts).sum() > _BITS_BEFORE_UNDERFLOW:
             for signal in np.flatnonzero(np.logical_not(found) & (roots != self.false_root)):

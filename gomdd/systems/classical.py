@@ -12,6 +12,7 @@ from gomdd.chart import Chart, flat_go_chart_of
 from gomdd.chart.loops import signal_values
 from gomdd.compiler import LoweredChart
 from gomdd.errors import LimitError, ModelError
+from gomdd.mdd import Floats
 from gomdd.quantities.times import Time
 from gomdd.systems.compiling import chosen_output
 from operators import basic
@@ -30,19 +31,20 @@ _BASIC_TYPES = (
 
 def _prepare(
     chart: Chart, output: str | int | None, time: Time | None
-) -> tuple[LoweredChart, dict[str, dict[int, float]]]:
+) -> tuple[LoweredChart, dict[str, dict[int, float]], Floats]:
     flat = flat_go_chart_of(chart)
     lowered = LoweredChart(flat, flat.signal(chosen_output(flat, output)))
-    variables, weights = lowered.variables, iter(lowered.weights().column(time).tolist())
+    variables, column = lowered.variables, lowered.weights().column(time)
+    weights = iter(column.tolist())
     states = zip(variables.names, variables.states, strict=True)
-    return lowered, {name: dict(zip(own, weights, strict=False)) for name, own in states}
+    return lowered, {name: dict(zip(own, weights, strict=False)) for name, own in states}, column
 
 
 def state_combination(
     chart: Chart, output: str | int | None = None, *, time: Time | None = None
 ) -> dict[int, float]:
     """The probability of each value, from the plain rules on every combination of own states."""
-    lowered, chances = _prepare(chart, output, time)
+    lowered, chances, column = _prepare(chart, output, time)
     operators, worst = lowered.operators, lowered.worst
     if math.prod(map(len, chances.values())) * len(operators) > MAX_RULE_CALLS:
         raise LimitError(
@@ -57,7 +59,11 @@ def state_combination(
                     member: max(chances[member]) for member in event.members if member in chances
                 }
         signals = signal_values(operators, lowered.flat.loops, states, worst)
-        terms[signals[lowered.output]].append(math.prod(chance for _, chance in combination))
+        chance = math.prod(chance for _, chance in combination)
+        if (variables := lowered.variables).groups:
+            own = {v: [variables.states[v].index(s)] for v, (s, _) in enumerate(combination)}
+            chance = variables.chance_of(own, column)
+        terms[signals[lowered.output]].append(chance)
     return {value: math.fsum(terms[value]) for value in range(0 if 0 in terms else 1, worst + 1)}
 
 
@@ -69,7 +75,7 @@ def probability_formulas(
     The correction is equation 2 of Ren et al., except that each shared signal is conditioned on
     those before it in the flow: the equation takes them as independent, which they need not be.
     """
-    lowered, chances = _prepare(chart, output, time)
+    lowered, chances, _ = _prepare(chart, output, time)
     operators, worst = lowered.operators, lowered.worst
     for operator in operators:
         if operator.id in lowered.flat.loops.number:
@@ -81,6 +87,8 @@ def probability_formulas(
                 f"operator {operator.id!r}: the probability formulas cover only types 1, 2, 5, 6,"
                 " 10 and 11, without premature states"
             )
+    if groups := lowered.variables.groups:
+        raise ModelError(f"the probability formulas do not cover the dependency {groups[0].name!r}")
     if lowered.events:
         raise ModelError("the probability formulas do not cover common causes")
     readers = Counter(signal for operator in operators for signal in operator.inputs)

@@ -150,6 +150,11 @@ class StructureFunction(Model, Pictured):
         levels, variables = system._levels, system._levels.variables
         if levels.can_be_premature or any(states[0] == 0 for states in variables.states):
             raise ModelError("a chart with premature states has no structure function")
+        if variables.groups:
+            raise ModelError(
+                f"a chart with the dependency {variables.groups[0].name!r} has no structure"
+                " function, since the components of one are independent"
+            )
         weights = np.split(system._weights.column(time), variables.rows[1:-1])
         components = [
             Component(

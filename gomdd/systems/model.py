@@ -21,7 +21,7 @@ from gomdd.analysis.vectors import MinimalVectors, require_monotone
 from gomdd.compiler import CompiledLevels, LoweredModel
 from gomdd.compiler.levels import ADVICE
 from gomdd.errors import ModelError, brief
-from gomdd.mdd import Floats, Statistics
+from gomdd.mdd import DiagramSolution, Floats, Statistics
 from gomdd.quantities.times import Time
 from gomdd.quantities.weights import Weights
 from operators import Cumulative
@@ -355,10 +355,10 @@ class Model:
             values = {worst}
         with self._levels.limits.watch("diagnosing", ADVICE) as watch:
             is_a_failed_level = values and values == set(range(max(min(values), 2), worst + 1))
-            if only_output and values and is_a_failed_level and self._levels.has_diagrams:
+            is_at_hand = only_output and self._levels.has_diagrams and not variables.groups
+            if is_at_hand and values and is_a_failed_level:
                 failed = self._levels.diagram(min(values) - 1).complement()
-                evidence = variables.weighed(failed, watch)
-                return diagnose(evidence, variables, weights, lowered.label, watch)
+                return diagnose(DiagramSolution(failed), variables, weights, lowered.label, watch)
             wired = lowered.circuit(watch)
             facts: list[tuple[Cumulative, Any]] = [] if values is None else [(wired.output, values)]
             facts += [(wired.signals[name], v) for name, v in signals.items()]
