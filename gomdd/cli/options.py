@@ -76,11 +76,14 @@ class Source:
 
     files: Annotated[
         list[Path],
-        Argument(metavar="FILE", help="TOML, JSON, CSV, XLSX, or one or more Open-PSA files."),
+        Argument(metavar="FILE", help="TOML, JSON, a sheet, GraphML, or Open-PSA files."),
     ]
     states: Annotated[int | None, option("--states", "N", "N, for a chart in a table.")] = None
     sheet: Annotated[str | None, option("--sheet", "NAME", "The sheet of a workbook.")] = None
     encoding: Annotated[str | None, option("--encoding", "NAME", "Such as cp1252 or gbk.")] = None
+    column: Annotated[
+        list[str] | None, option("--column", "HEADER=FIELD", "What a column of a table holds.")
+    ] = None
     time: Annotated[
         str | None, option("--time", "T", "The mission time, such as 720 or 6months.")
     ] = None
@@ -94,6 +97,7 @@ class Source:
             mission_time=None if self.time is None else figure(self.time),
             encoding=self.encoding,
             sheet=self.sheet,
+            columns=assignments(self.column, "--column") or None,
         )
         return model
 
