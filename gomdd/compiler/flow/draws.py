@@ -61,8 +61,8 @@ class OwnDraws:
         )
 
     def starts(self, field: str) -> int:
-        if (given := getattr(self._figures.operator, field)) in (0, 1):
-            return int(given)
+        if PREMATURE not in (operator := self._figures.operator).own_states(2):
+            return int(getattr(operator, field))
         if (field, -1) not in self._made:
             is_usual = field != "premature" and bool(
                 self._figures.stated(self._flat.context(), field) > 0.5
