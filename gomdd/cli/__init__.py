@@ -6,11 +6,20 @@ import sys
 from collections.abc import Sequence
 
 from gomdd.analysis.tables import printable
-from gomdd.cli import file_commands, intensities, queries, signals, sil, studies
+from gomdd.cli import file_commands, intensities, queries, sequences, signals, sil, studies
 from gomdd.cli.app import app
 from gomdd.errors import GomddError, LimitError
 
-__all__ = ["file_commands", "intensities", "main", "queries", "signals", "sil", "studies"]
+__all__ = [
+    "file_commands",
+    "intensities",
+    "main",
+    "queries",
+    "sequences",
+    "signals",
+    "sil",
+    "studies",
+]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

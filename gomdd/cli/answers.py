@@ -131,6 +131,7 @@ class Answers(Delivery):
         super().__init__(source, changes, destination, plot)
         self._solving = solving
         self.is_of_a_moment = True
+        self.of_the_chart: dict[str, Any] = {}  # JSON that belongs to no one output
         self._output: str | None = None
         self._has_several = solving.output is None and len(getattr(source.model, "outputs", ())) > 1
         if plot is not None and self._has_several:
@@ -138,7 +139,8 @@ class Answers(Delivery):
 
     def __iter__(self) -> Iterator[tuple[Any, dict[str, Any]]]:
         outputs: list[dict[str, Any]] = []
-        for compiled in self._solving.compiled(self._source):
+        has_none = self.of_the_chart and not getattr(self._source.model, "outputs", ())
+        for compiled in () if has_none else self._solving.compiled(self._source):
             model = self._changes.applied(compiled)
             is_first_of_all = not outputs and not self._solving.output
             remarks = summary.idle_note(self._source.model) if is_first_of_all else []
@@ -151,10 +153,10 @@ class Answers(Delivery):
             if isinstance(model, FlowSystem):
                 outputs[-1]["point"] = model.point
             yield model, outputs[-1]
-        self.deliver({"outputs": outputs})
+        self.deliver({"outputs": outputs, **self.of_the_chart})
 
     def show(self, table: Table, is_aside: bool = False) -> None:
-        if self._has_several and self._destination.kind != "text":
+        if self._has_several and self._output is not None and self._destination.kind != "text":
             rows = [(self._output, *row) for row in table.rows]
             notes = [f"Output {self._output}: {note}" for note in table.notes]
             table = Table(table.title, ("output", *table.columns), rows, notes)

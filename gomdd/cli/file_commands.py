@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from gomdd.analysis.sequences import require_no_overlap
 from gomdd.analysis.tables import printable
 from gomdd.chart import flat_chart_of
 from gomdd.chart.chart import BaseChart
@@ -26,6 +27,7 @@ from gomdd.cli.options import (
 from gomdd.errors import ModelError, note
 from gomdd.formats import example, files, save
 from gomdd.formats.schema import json_schema
+from gomdd.mdd import Limits
 from gomdd.views import drawing
 from gomdd.views import report as reporting
 from gomdd.views.json_forms import json_text
@@ -58,6 +60,8 @@ def check(source: Source, json: Annotated[bool, switch("--json", "Print JSON.")]
         flat = flat_chart_of(model)
         for remark in idle_note(model):
             note(remark)
+        with Limits.of().watch("checking the sequences") as watch:
+            require_no_overlap(flat, flat.event_trees, watch)
         count, noun, outputs = len(flat.operators), "operators", flat.outputs
     else:
         count, noun, outputs = len(model.components), "components", ()
@@ -70,6 +74,8 @@ def check(source: Source, json: Annotated[bool, switch("--json", "Print JSON.")]
             if isinstance(model, FlowChart)
             else f"{model.states} states"
         )
+        if trees := len(getattr(model, "event_trees", ())):
+            size += f", {trees:,} event tree{'s' * (trees > 1)}"
         print(printable(f"Valid: {count:,} {noun}, {size}{ends}"))
 
 

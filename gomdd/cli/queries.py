@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from gomdd.analysis.tables import Table
+from gomdd.chart import Chart, flat_chart_of
 from gomdd.cli.answers import Answers, Destination
 from gomdd.cli.app import command
 from gomdd.cli.options import (
@@ -20,6 +21,7 @@ from gomdd.cli.options import (
     option,
     switch,
 )
+from gomdd.cli.sequences import show_scenarios
 from gomdd.errors import ModelError
 from gomdd.systems.model import numbering_of
 from gomdd.systems.system import System
@@ -37,6 +39,10 @@ def analyze(
 ) -> None:
     """Probabilities and the leading cut and path sets."""
     answers = Answers(source, solving, changes, destination)
+    if isinstance(source.model, Chart) and solving.output is None:
+        flat = flat_chart_of(source.model)
+        if flat.event_trees or flat.alignments:
+            answers.of_the_chart = show_scenarios(changes.applied_to_chart(flat), solving, answers)
     for model, data in answers:
         levels, probabilities = summary.chosen_levels(model, level), model.probabilities()
         answers.show(probabilities.table())

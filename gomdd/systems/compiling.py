@@ -88,14 +88,19 @@ def compile(
     the one with less work. Diagrams are built whenever a query needs them. Their `order` is "auto",
     "flow" or a list of ids, and giving one chooses them.
 
-    The limits hold for this call and for each later
-    query: `memory_limit` in bytes or as "2GB" (by default 4 GB, or half of a smaller machine), and
-    `time_limit` in seconds. `progress` forces the progress line on or off.
+    The limits hold for this call and for each later query: `memory_limit` in bytes or as "2GB" (by
+    default 4 GB, or half of a smaller machine), and `time_limit` in seconds. `progress` forces the
+    progress line on or off.
 
     Of a GO-FLOW chart, the signal is taken at one `point`: a name, or a number from 1. The default
     is the last.
 
     A structure function compiles itself when first asked; pass it here to set its order or limits.
+
+    >>> import gomdd
+    >>> system = gomdd.compile(gomdd.example(), method="elimination", time_limit=60)
+    >>> round(system.failure(), 6)
+    0.060791
     """
     limits = Limits.of(memory_limit, time_limit, progress)
     if isinstance(model, FlowChart):
@@ -135,17 +140,9 @@ def compile_each(
             raise ModelError("a structure function takes no time")
         model = copy.copy(model)
         model.mission_time = time
-    options: dict[str, Any] = {"memory_limit": memory_limit, "time_limit": time_limit}
-    if isinstance(model, FlowChart):
-        for name in model.outputs if output is None else [output]:
-            yield compile(model, name, point=point, order=order, method=method, **options)
-        return
-    if point is not None:
-        raise ModelError(_ONLY_FLOWS_HAVE_POINTS)
-    outputs: Any = (isinstance(model, Chart) and output is None and model.outputs) or [output]
-    is_plain = isinstance(model, Chart) and not model.alignments
-    if is_plain and len(outputs) > 1 and isinstance(order, str) and order == "auto":
-        assert isinstance(model, Chart)
+    is_of_all = output is None and not isinstance(model, StructureFunction)
+    outputs = getattr(model, "outputs", ()) if is_of_all else ()
+    if isinstance(model, Chart) and len(outputs) > 1 and point is None and _can_share(model, order):
         flat, limits = flat_chart_of(model), Limits.of(memory_limit, time_limit)
         signals = [flat.signal(name) for name in outputs]
         with naming(source_of(model)):
@@ -153,5 +150,12 @@ def compile_each(
             for name, (lowered, levels) in zip(outputs, compiled, strict=True):
                 yield System(lowered, levels, name)
         return
-    for name in outputs:
-        yield compile(model, name, order=order, method=method, **options)
+    options: dict[str, Any] = {"memory_limit": memory_limit, "time_limit": time_limit}
+    for name in outputs or [output]:
+        yield compile(model, name, point=point, order=order, method=method, **options)
+
+
+def _can_share(chart: Chart, order: Order) -> bool:
+    """Dependent members are weighed by a table of their own, and phases get a note each."""
+    flat = flat_chart_of(chart)
+    return isinstance(order, str) and order == "auto" and not (flat.dependencies or flat.alignments)

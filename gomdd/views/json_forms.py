@@ -48,12 +48,7 @@ def sets_form(sets: MinimalSets, leading: Iterable[StateSet]) -> dict[str, Any]:
         "min_probability": sets.min_probability,
         "truncated": sets.truncated,
         "sets": [
-            {
-                "text": str(found),
-                "states": found.states,
-                "probability": found.probability,
-                "words": sets.words(found),
-            }
+            {"text": str(found), "states": found.states, "probability": found.probability}
             for found in leading
         ],
     }
