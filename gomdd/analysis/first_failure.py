@@ -1,0 +1,165 @@
+"""Whether a level has been lost by a time, and the mean time to that, also with repair."""
+
+import copy
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gomdd.analysis import mission
+from gomdd.analysis.loss_chains import Step, chain_of, in_series, passing_states, series_parts
+from gomdd.analysis.probability import level_probability
+from gomdd.chart.dependency_chain import DependencyChain, Member
+from gomdd.compiler import CompiledLevels
+from gomdd.errors import ModelError
+from gomdd.mdd import Floats, Watch
+from gomdd.quantities.context import Context
+from gomdd.quantities.markov.chain import Chain
+from gomdd.quantities.markov.sojourn import mean_time_to
+from gomdd.quantities.markov.transient import distributions
+from gomdd.quantities.sources import Source, free_of_time
+from gomdd.quantities.weights import Weights, evaluate
+
+_TASK = "solving the Markov chain of the first loss"
+_ADVICE = "ask for failure, mean_frequency or steady_state instead"
+_SMALL = 32  # states; parts in series are joined up to this, to spare the cost of each
+_MOST_COMBINATIONS = 4096  # of a part that needs no chain, but gets one
+_MOST_JOINED = 2000  # states; beyond, the MTTF of parts in series is an integral
+_CELLS_PER_BLOCK = 1 << 23
+
+
+def unreliability(
+    levels: CompiledLevels, weights: Weights, level: int, time: ArrayLike | None
+) -> Floats:
+    if not weights.survey[1] or mission.has_plain_lifetimes(levels, weights, level):
+        return np.asarray(level_probability(levels, weights, level, time)[1])
+    if (times := weights.times(time)) is None:
+        raise ModelError("unreliability needs a time: give time= (--time) or a mission_time")
+    with levels.limits.watch(_TASK, _ADVICE) as watch:
+        first_loss = FirstLoss(levels, weights, level, watch)
+        return np.asarray(first_loss.chances(times.ravel())[1].reshape(times.shape))
+
+
+def mttf(levels: CompiledLevels, weights: Weights, level: int) -> float:
+    is_plain = not weights.survey[1] or mission.has_plain_lifetimes(levels, weights, level)
+    if is_plain and not levels.variables.groups:
+        return mission.mttf(levels, weights, level)
+    with levels.limits.watch(_TASK, _ADVICE) as watch:
+        return FirstLoss(levels, weights, level, watch).mean_time()
+
+
+class FirstLoss:
+    """The level as independent parts in series, so that it lasts while each of them does.
+
+    A part that stays lost once it is needs no chain: the diagram gives its probability, whatever
+    its laws, when the variables of the other parts are held in states that pass.
+    """
+
+    def __init__(self, levels: CompiledLevels, weights: Weights, level: int, watch: Watch) -> None:
+        self._levels, self._level, self._watch = levels, level, watch
+        self._laws = _Laws(levels, weights, level)
+        parts = series_parts(levels, level, watch)
+        chained = [part for part in parts or () if self._laws.take_a_chain(part)]
+        self._parts = [chain_of(part, self._laws.chain, watch) for part in chained]
+        self._rest: Weights | None = None
+        if parts is None or len(chained) < len(parts):
+            self._rest = self._laws.without(chained)
+        self._chains = in_series(self._parts, _SMALL, watch)
+
+    def chances(self, times: Floats) -> Floats:
+        """Two rows: that the level has held until each time, and that it has not."""
+        found = np.array([np.ones(len(times)), np.zeros(len(times))])
+        if self._rest is not None:
+            found = level_probability(self._levels, self._rest, self._level, times)
+        for chain in self._chains:
+            going = np.flatnonzero(found[0])
+            blocks = len(going) * chain.size // _CELLS_PER_BLOCK + 1
+            for block in np.array_split(going[np.argsort(times[going])], blocks):
+                by_state = distributions(chain, times[block], self._watch.poll)
+                found[1, block] += found[0, block] * by_state[:, 0]
+                found[0, block] *= by_state[:, 1:].sum(axis=1)
+        return np.asarray(np.minimum(found, 1))
+
+    def mean_time(self) -> float:
+        if self._rest is None:
+            largest = max((part.chain.size for part in self._parts), default=0)
+            chains = in_series(self._parts, max(_MOST_JOINED, 8 * largest), self._watch)
+            if len(chains) == 1:
+                return mean_time_to(chains[0], 0, self._watch.poll)
+        weights = self._rest or self._laws.weights
+        return mission.mean_lifetime(self._survival, weights)
+
+    def _survival(self, times: Floats) -> Floats:
+        return np.asarray(self.chances(times.ravel())[0].reshape(times.shape))
+
+
+class _Laws:
+    """What is known of how each variable of `variables.joint` moves."""
+
+    def __init__(self, levels: CompiledLevels, weights: Weights, level: int) -> None:
+        self.weights, self._variables = weights, levels.variables.joint
+        self._outset = Context(weights.parameters, np.zeros(()))
+        self._sources = {variable: source for variable, _, source in weights.varying}
+        self._timed = {v: s for v, _, s in weights.survey[1] if not isinstance(s, Member)}
+        self._without_rates = {
+            v for v, source in self._timed.items() if not self._has_rates(source)
+        }
+        self._returning = {
+            variable
+            for variable, source in self._timed.items()
+            if not free_of_time(self._outset, source.is_lifetime)
+        }
+        """Those that can bring a lost level back."""
+        if odd := self._without_rates & self._returning:
+            raise ModelError(
+                "the first loss of a level needs constant rates or plain lifetimes, and operator"
+                f" {self._timed[min(odd)].name!r} is tested, premature, given by a formula in time"
+                " or in a common-cause group that splits the probability; ask for failure or"
+                " mean_failure instead"
+            )
+        group_of = levels.variables.group_of
+        unordered = (group_of[v].variable if v in group_of else v for v in levels.unordered(level))
+        self._returning |= self._timed.keys() & unordered
+
+    def _has_rates(self, source: Source) -> bool:
+        is_group = isinstance(source, DependencyChain)
+        return is_group or free_of_time(self._outset, source.rates) is not None
+
+    def take_a_chain(self, part: Sequence[Step]) -> bool:
+        variables = {step.variable for step in part}
+        without_rates, returning = variables & self._without_rates, variables & self._returning
+        if without_rates and returning:
+            names = (self._timed[min(some)].name for some in (without_rates, returning))
+            raise ModelError(
+                "the first loss of a level needs constant rates where it can come back: operator"
+                " {!r} has none, and is not in series with {!r}, which is repaired or not"
+                " ordered".format(*names)
+            )
+        combinations = math.prod(step.following.shape[1] for step in part)
+        return bool(returning) or (not without_rates and combinations <= _MOST_COMBINATIONS)
+
+    def chain(self, variable: int) -> Chain:
+        source = self._sources.get(variable)
+        if isinstance(source, DependencyChain):
+            return source.chain(source.figures(self._outset))
+        rows = slice(*self._variables.rows[variable : variable + 2])
+        initial = np.array(evaluate(source, self._outset)) if source else self.weights.fixed[rows]
+        rates = source.rates(self._outset) if source and variable in self._timed else None
+        rates = np.zeros((0, 0)) if rates is None else rates
+        starts, ends = np.nonzero(rates)
+        return Chain(initial, starts, ends, rates[starts, ends])
+
+    def without(self, parts: Sequence[Sequence[Step]]) -> Weights:
+        """The weights with the variables of these parts held in states that pass."""
+        held = {variable: s for part in parts for variable, s in passing_states(part).items()}
+        rows, weights = self._variables.rows, copy.copy(self.weights)
+        weights.fixed = weights.fixed.copy()
+        for variable, state in held.items():
+            weights.fixed[rows[variable] : rows[variable + 1]] = 0
+            weights.fixed[rows[variable] + state] = 1
+        for variable, source in self._sources.items():
+            if isinstance(source, Member):  # its rows are not weighed
+                held[variable], weights.fixed[rows[variable]] = 0, 1
+        weights.varying = [entry for entry in weights.varying if entry[0] not in held]
+        return weights
