@@ -141,7 +141,8 @@ class DependencyChain(Source):
     def _flows(self, shares: Floats, context: Context) -> Flows:
         figures = self.figures(context)
         moves, names = self.moves(figures), list(self.dependency.members) * 3
-        names += {self._joint_failure(e): e.group.name for e in self._shared_events}.values()
+        # The joint failures of one size are booked to one of their events.
+        names += {self._joint_failure(event): event.name for event in self._shared_events}.values()
         amounts = shares[moves.starts].T * moves.rates(figures, figures[-1, ...])
         return Flows(moves.starts, moves.ends, amounts.T, [names[at] for at in moves.causes])
 
