@@ -74,7 +74,10 @@ class FlowSystem(System):
         lowered, levels, weights = self._lowered, self._levels, self._weights.column(time)
         title, names = self._title("Importance", level), self._changeable()
         by_variable = importance(levels, PRESENT, weights, title)
-        several = [name for name in names if len(lowered.owned.get(name, ())) != 1]
+        # One pass serves the operators that have one variable, unless that is how they start.
+        several = [
+            n for n in names if len(lowered.owned.get(n, ())) != 1 or 0 in lowered.components[n]
+        ]
         failure, groups = self.failure(), [lowered.owned.get(name, ()) for name in several]
         with levels.limits.watch("computing importance", ADVICE) as watch:
             found = held(levels.solution(PRESENT), levels.variables, weights, groups, watch)
