@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from gomdd.analysis.diagrams import crossing
 from gomdd.analysis.importance import ratio
-from gomdd.analysis.integration import edges_of, integrate_rows, jumps
+from gomdd.analysis.integration import edges_of, integrate_exponentials, jumps
 from gomdd.analysis.probability import columns_per_block
 from gomdd.analysis.tables import Chance, Table, Tabular
 from gomdd.compiler import CompiledLevels
@@ -178,7 +178,7 @@ def mean_frequency(
         return float(frequency(levels, weights, level, start))
     with levels.limits.watch("computing the mean frequency") as watch:
         losses = Losses(levels, level, watch)
-        (expected,) = integrate_rows(
+        (expected,) = integrate_exponentials(
             lambda times: _frequencies(losses, weights, times, watch), edges_of(weights, start, end)
         )
         return float(expected + losses.at_tests(weights, start, end)) / (end - start)

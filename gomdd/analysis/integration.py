@@ -29,6 +29,11 @@ _AT_THE_ENDS = np.polynomial.legendre.legvander([-1, 1], len(_NODES) - 1) @ _TO_
 _UNSEEN = (1 - _NODES[-1]) / 2  # the share of a piece beyond its outermost node
 _POINTS = len(_NODES) + 2
 
+_QUICK_NODES = np.polynomial.legendre.leggauss(8)[0]
+_QUICK_TO_LEGENDRE = np.linalg.inv(np.polynomial.legendre.legvander(_QUICK_NODES, 7))
+_QUICK_TOLERANCE = 1e-8  # of an estimate that is thousands of times too large
+_MANY_PIECES = 300
+
 
 def _pieces(
     function: Callable[[Floats], Floats], starts: Floats, ends: Floats, judged: int
@@ -56,15 +61,23 @@ def integrate_rows(
     `function` gives a row for each, at about `columns` times in one call. A piece is divided until
     the first `judged` rows, which are not negative, meet the tolerance.
     """
-    starts, ends, size = edges[:-1], edges[1:], max(columns // _POINTS, 1)
+    return _refined(function, edges[:-1], edges[1:], judged, columns)
+
+
+def _refined(
+    function: Callable[[Floats], Floats], starts: Floats, ends: Floats, judged: int, columns: int
+) -> Floats:
+    count, size = len(starts), max(columns // _POINTS, 1)
     total: Floats = np.zeros(1)
     for _ in range(_MOST_SPLITS):
+        if not len(starts):
+            return total
         lefts, cuts, rights = [], [], []
         for at in range(0, len(starts), size):
             first, last = starts[at : at + size], ends[at : at + size]
             parts, errors = _pieces(function, first, last, judged)
             own = parts[:judged]
-            average = (total[:judged] + own.sum(axis=1))[:, None] / len(edges)
+            average = (total[:judged] + own.sum(axis=1))[:, None] / count
             # The estimate is generous for a smooth piece, but not for one with a bend inside.
             allowed = 0.1 * TOLERANCE * np.maximum(own, average) + 1e-300
             allowed += own * _TIME_GRAIN * last / (last - first)
@@ -76,11 +89,34 @@ def integrate_rows(
             cuts.append(first[~done] + share * (last - first)[~done])
             rights.append(last[~done])
         starts, ends = np.concatenate(lefts + cuts), np.concatenate(cuts + rights)
-        if not len(starts):
-            return total
         if len(starts) > 8 * MAX_TESTS:
             break
     raise LimitError("the integral over time does not converge; a law may jump too often")
+
+
+def integrate_exponentials(
+    function: Callable[[Floats], Floats], edges: Floats, judged: int = 1, columns: int = 1 << 14
+) -> Floats:
+    """As `integrate_rows`, and quicker over many tests, for laws between the edges of `edges_of`.
+
+    Those hide nothing at the end of a piece, so eight points do if the Legendre series falls fast.
+    """
+    if len(edges) < _MANY_PIECES:
+        return integrate_rows(function, edges, judged, columns)
+    total, size, left = np.zeros(1), max(columns // len(_QUICK_NODES), 1), []
+    for at in range(0, len(edges) - 1, size):
+        ends = edges[at + 1 : at + 1 + size]
+        starts = edges[at : at + len(ends)]
+        times = starts[:, None] + (ends - starts)[:, None] * (1 + _QUICK_NODES) / 2
+        values = function(times.ravel()).reshape(-1, *times.shape)
+        series = np.abs(values[:judged] @ _QUICK_TO_LEGENDRE.T)
+        before, last = series[..., 4:6].sum(axis=-1), series[..., 6:].sum(axis=-1)
+        errors = last * (last / np.maximum(np.maximum(before, last), 1e-300)) ** 4
+        done = (errors <= _QUICK_TOLERANCE * series[..., 0]).all(axis=0)
+        total = total + (values @ _QUICK_TO_LEGENDRE[0]) @ ((ends - starts) * done)
+        left.append(np.stack([starts, ends])[:, ~done])
+    starts, ends = np.hstack(left)
+    return total + _refined(function, starts, ends, judged, columns)
 
 
 def integrate(function: Callable[[Floats], Floats], edges: Floats) -> float:
@@ -120,8 +156,8 @@ def edges_of(weights: Weights, start: float, end: float, doublings: int = 30) ->
     tests = jumps(weights, start, end)
     found = [tests, end * 0.5 ** np.arange(1, doublings)]
     if rates := weights.survey[0].repair_rates:
-        lag, gaps = 8 / max(rates), np.diff(tests)
-        while lag < min(40 / min(rates), gaps.max(initial=0)) and len(found) < 12:
-            found.append(tests[:-1][gaps > 1.3 * lag] + lag)
-            lag *= 3
+        lag, gaps = 5 / max(rates), np.diff(tests)
+        while lag < min(40 / min(rates), gaps.max(initial=0)) and len(found) < 30:
+            found.append(tests[:-1][gaps > 1.2 * lag] + lag)
+            lag *= 2.5
     return _distinct(np.concatenate(found), start, end)

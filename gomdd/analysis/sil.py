@@ -9,7 +9,7 @@ import numpy as np
 
 from gomdd.analysis.frequency import Losses, movers_at
 from gomdd.analysis.importance import Importance, falling, importance_from, importance_terms, ratio
-from gomdd.analysis.integration import edges_of, integrate_rows
+from gomdd.analysis.integration import edges_of, integrate_exponentials, integrate_rows
 from gomdd.analysis.probability import columns_per_block
 from gomdd.analysis.tables import Cell, Table, Tabular
 from gomdd.chart import FlatChart
@@ -195,8 +195,9 @@ def sil(
         raise ModelError("PFDavg and PFH are averages, so the interval must end after it starts")
     with levels.limits.watch("computing PFDavg and PFH", "take a shorter interval") as watch:
         integrand = _Integrand(flat, levels, weights, level, detected_trips, watch)
-        edges, columns = edges_of(weights, start, end), min(columns_per_block(weights), 4096)
-        means = integrate_rows(integrand, edges, 2, columns) / (end - start)
+        edges, columns = edges_of(weights, start, end), columns_per_block(weights) // 2
+        integral = integrate_rows if integrand.no_frequency else integrate_exponentials
+        means = integral(integrand, edges, 2, columns) / (end - start)
         if integrand.causes:
             means[1] += integrand.losses.at_tests(weights, start, end) / (end - start)
     causes, groups = integrand.causes, integrand.groups

@@ -1,11 +1,15 @@
 """Units whose failures stay hidden until a periodic test finds them."""
 
 from collections.abc import Sequence
+from functools import lru_cache, reduce
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gomdd.quantities.laws import Floats, Pair, hazard, start_failed, tests_done
+
+_MOST_LISTED = 2000  # tests
 
 Step: TypeAlias = tuple[Pair, Pair]
 """P(working) and P(failed) after some time, for a unit that was working and for one in repair."""
@@ -31,11 +35,19 @@ def renewed(initial: Floats, rate: Floats, tests: Tests, time: Floats) -> Pair:
 
 def _step(rate: Floats, repair: Floats, time: Floats) -> Step:
     """With no test meanwhile. A unit in repair may come back, and then fail again."""
-    slower, gap = np.minimum(rate, repair) * time, np.maximum(np.abs(rate - repair) * time, 1e-300)
-    overlap = np.exp(-slower) * -np.expm1(-gap) / gap
+    from_working, gap = hazard(rate * time), np.maximum(np.abs(rate - repair), 1e-200)
+    slower = np.minimum(rate, repair)
+    waiting, passed = from_working if np.all(rate <= repair) else hazard(slower * time)
+    overlap = waiting * np.expm1(-gap * time) / -gap
     # The second term cancels only where the first is near 1.
-    failed = np.exp(-repair * time) + np.maximum(-np.expm1(-slower) - slower * overlap, 0)
-    return hazard(rate * time), (repair * time * overlap, failed)
+    failed = _still(repair, time) + np.maximum(passed - slower * overlap, 0)
+    return from_working, (repair * overlap, failed)
+
+
+def _still(repair: Floats, time: Floats) -> Floats:
+    """The probability that a repair has not ended. Numbers that underflow would be slow."""
+    exponent = -repair * time
+    return np.asarray(np.exp(exponent, out=np.zeros(np.shape(exponent)), where=exponent > -600))
 
 
 def _after(state: Pair, step: Step) -> Pair:
@@ -49,16 +61,11 @@ def _chained(first: Step, second: Step) -> Step:
     return (a / (a + b), b / (a + b)), (c / (c + d), d / (c + d))
 
 
-def _chosen(condition: Floats | np.ndarray, yes: Pair, no: Pair) -> Pair:
+def _chosen(condition: NDArray[np.bool_], yes: Pair, no: Pair) -> Pair:
     return np.where(condition, yes[0], no[0]), np.where(condition, yes[1], no[1])
 
 
 def _repeated(state: Pair, period: Step, counts: Floats) -> Pair:
-    is_fixed = all(np.size(entry) == 1 for pair in (state, *period) for entry in pair)
-    if is_fixed and counts.size > 2 + np.ptp(counts) * 2:  # many times lie in few periods
-        up, down = _repeated(state, period, np.arange(counts.min(), counts.max() + 1))
-        places = (counts - counts.min()).astype(np.intp)
-        return up[places], down[places]
     state = (state[0] + 0 * counts, state[1] + 0 * counts)
     counts = np.minimum(counts, 2.0**1000)
     while counts.any():
@@ -90,13 +97,13 @@ def _last_test(
     return state, since
 
 
-def repaired(
+def _since_any_test(
     initial: Floats, rate: Floats, repair: Floats, tests: Tests, time: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """P(working), P(failed) and P(in repair), where a failure that is found takes time to mend."""
+) -> tuple[Pair, Floats]:
+    """As `_last_test`, from time 0, which stands for the last test until there has been one."""
     firsts = np.sort(np.broadcast_arrays(*tests.firsts), axis=0)
     entry = start_failed(hazard(rate * firsts[0]), initial)
-    state, since, is_tested = (1 - initial, initial), time, time >= firsts[0]
+    state, since = (1 - initial, initial), time
     for count, first in enumerate(firsts, 1):
         begun = Tests(tests.interval, list(firsts[:count]))
         found, age = _last_test(entry, rate, repair, begun, time)
@@ -104,6 +111,33 @@ def repaired(
         if count < len(firsts):
             found, age = _last_test(entry, rate, repair, begun, firsts[count])
             entry = _after(found, _step(rate, repair, age))
-    mending = np.where(is_tested, repair, 0)  # before the first test nothing is found
-    working, failed = _after(state, _step(rate, mending, since))
-    return working, failed, is_tested * state[1] * np.exp(-mending * since)
+    return state, since
+
+
+@lru_cache(maxsize=1024)
+def _at_each_test(figures: tuple[float, ...], periods: int) -> Floats:
+    """The rows: time 0 and each test, and P(working) and P(failed) just after them."""
+    initial, rate, repair, interval, *firsts = map(np.asarray, figures)
+    tests = np.sort(np.add.outer(firsts, interval * np.arange(periods)), axis=None)
+    state = _since_any_test(initial, rate, repair, Tests(interval, firsts), tests)[0]
+    return np.column_stack([(0, 1 - initial, initial), (tests, *state)])
+
+
+def repaired(
+    initial: Floats, rate: Floats, repair: Floats, tests: Tests, time: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """P(working), P(failed) and P(in repair), where a failure that is found takes time to mend."""
+    figures = (initial, rate, repair, tests.interval, *tests.firsts)
+    periods = np.max(time, initial=0) / np.min(tests.interval) + 2
+    if all(figure.ndim == 0 for figure in figures) and periods * len(tests.firsts) < _MOST_LISTED:
+        # An integral asks about the same few tests again and again.
+        listed = _at_each_test(tuple(map(float, figures)), 16 << (int(periods) // 16).bit_length())
+        last = np.searchsorted(listed[0] * (1 - 1e-15), time, side="right") - 1
+        state, since = (listed[1][last], listed[2][last]), np.maximum(time - listed[0][last], 0)
+        is_tested = last > 0
+    else:
+        state, since = _since_any_test(initial, rate, repair, tests, time)
+        is_tested = time >= reduce(np.minimum, tests.firsts)
+    mending, hidden = state[1] * is_tested, state[1] * ~is_tested
+    working, failed = _after((state[0], mending), _step(rate, repair, since))
+    return working, failed + hidden, mending * _still(repair, since)
