@@ -2,6 +2,7 @@
 
 import html
 import importlib.util
+import re
 import shutil
 import subprocess
 import sys
@@ -19,6 +20,7 @@ RULE, SHADE, FIGURE_INK = "#9aa5b1", "#eef2f6", "#9a3412"
 LAYOUT_SECONDS = 60.0
 ADVICE = "draw a part with output= (--output) or depth= (--depth), or write DOT text"
 
+_BREAKS = re.compile(r"(?<=[-_/.])(?=.)|(?<=[a-z])(?=[A-Z])")  # within a long word
 _HURRY_FROM = 400  # statements of a graph, beyond which a fine layout takes too long
 _HURRY = ("-Gnslimit=3", "-Gnslimit1=3", "-Gmclimit=0.3")
 _WITH_PYGRAPHVIZ = r"""
@@ -41,15 +43,21 @@ def small(text: str, colour: str = FAINT_INK) -> str:
 
 
 def wrapped(text: str, width: int, most_lines: int) -> list[str]:
-    """Lines of at most `width` cells, of which a Chinese character takes two."""
+    """Lines of at most `width` cells, of which a Chinese character takes two.
+
+    >>> wrapped("LogicSolverFailure of train A or train B", 12, 3)
+    ['LogicSolver', 'Failure of', 'train A or…']
+    """
     from rich.cells import cell_len, chop_cells
 
     lines: list[str] = []
     for word in printable(text[: 2 * width * most_lines + 1]).split():
-        if lines and cell_len(f"{lines[-1]} {word}") <= width:
-            lines[-1] += f" {word}"
-        else:
-            lines += chop_cells(word, width)
+        pieces = [word] if cell_len(word) <= width else _BREAKS.split(word)
+        for gap, piece in zip([" ", *[""] * len(pieces)], pieces, strict=False):
+            if lines and cell_len(lines[-1] + gap + piece) <= width:
+                lines[-1] += gap + piece
+            else:
+                lines += chop_cells(piece, width)
     if len(lines) > most_lines:
         lines[most_lines - 1 :] = [chop_cells(lines[most_lines - 1], width - 1)[0] + "…"]
     return lines

@@ -3,8 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, TypeAlias
 
 from gomdd.views.graphs import element_ids
+
+Figures: TypeAlias = Mapping[str, Sequence[str]]
+"""Lines to print by symbols, such as the probabilities of their signals."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,7 @@ class Sheet:
 
     title: str
     items: list["str | Sheet"] = field(default_factory=list)
+    label: str = ""
     number: int = 0
 
     @cached_property
@@ -79,3 +84,13 @@ class Sheet:
 def members_of(items: Iterable[str | Sheet]) -> Iterator[str]:
     for item in items:
         yield from [item] if isinstance(item, str) else item.members
+
+
+@dataclass(frozen=True)
+class SheetGraph:
+    """A sheet that is ready for Graphviz. Sheets are numbered from 1, in the order given."""
+
+    title: str
+    graph: Any
+    holds: Sequence[str] = ()  # the ids that it shows in full
+    parent: int = 0  # the number of the sheet on which it is folded

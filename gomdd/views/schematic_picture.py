@@ -1,9 +1,10 @@
 """A sheet of a schematic as a Graphviz graph, in GO's conventional symbols."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from gomdd.quantities.context import outer_scope
+from gomdd.views.folding import folded
 from gomdd.views.graphs import (
     CONTROL_INK,
     FIGURE_INK,
@@ -14,10 +15,7 @@ from gomdd.views.graphs import (
     small,
     wrapped,
 )
-from gomdd.views.schematic import Schematic, Sheet, Symbol, Wire, members_of
-
-Figures: TypeAlias = Mapping[str, Sequence[str]]
-"""Lines to print under symbols, such as the probabilities of their signals."""
+from gomdd.views.schematic import Figures, Schematic, Sheet, SheetGraph, Symbol, Wire, members_of
 
 _CIRCLE = {"shape": "circle", "fillcolor": "#ffffff", "width": "0.58", "height": "0.58"}
 _TRIANGLE = {"shape": "triangle", "orientation": "270", "fillcolor": SHADE}
@@ -65,7 +63,7 @@ class _Drawing:
         hidden = sum(not self._wire(wire, node, with_stubs, merge=False) for wire in symbol.wires)
         more = [small(f"{hidden:,} input{'s' * (hidden > 1)} not shown")] if hidden else []
         style = _symbol(symbol, [*more, *self._figure_lines(name)])
-        self._frame(symbol.scope).node(node, id=node, **style, **self._emphasis([name]))
+        self._frame(symbol.scope).node(node, id=node, **style, **self._emphasis([name], "symbol"))
         if with_stubs and not all(map(self._node_of.get, self._schematic.readers[name])):
             self._graph.node(f"{node}_out", "", shape="point", style="invis", width="0.02")
             self._graph.edge(node, f"{node}_out")
@@ -81,8 +79,7 @@ class _Drawing:
             if name in self._outputs or any(self._node_of.get(r) != node for r in readers):
                 exits.append(name)
         lines = [f"<b>{markup(line)}</b>" for line in wrapped(sheet.title, 22, 3)]
-        if len(exits) == 1 and symbols[exits[0]].label not in sheet.title:
-            lines += map(small, wrapped(symbols[exits[0]].label, 24, 2))
+        lines += map(small, wrapped(sheet.label, 24, 2))
         lines.append(small(f"{len(sheet.members):,} operators, sheet {sheet.number}", CONTROL_INK))
         lines += self._figure_lines(exits[0]) if len(exits) == 1 else []
         rows = "".join(f"<tr><td>{line}</td></tr>" for line in lines)
@@ -94,15 +91,17 @@ class _Drawing:
             fixedsize="false",
             fillcolor=SHADE,
             margin="0.12,0.1",
-            **self._emphasis(exits),
+            **self._emphasis(exits, "fold"),
         )
 
     def close_frames(self) -> None:
         for scope in sorted(self._frames, key=len, reverse=True)[:-1]:
             self._frames[outer_scope(scope)].subgraph(self._frames[scope])
 
-    def _emphasis(self, names: Sequence[str]) -> dict[str, str]:
-        return {} if self._outputs.isdisjoint(names) else {"penwidth": "2.6", "class": "output"}
+    def _emphasis(self, names: Sequence[str], kind: str) -> dict[str, str]:
+        if self._outputs.isdisjoint(names):
+            return {"class": kind}
+        return {"class": f"{kind} output", "penwidth": "2.6"}
 
     def _figure_lines(self, name: str) -> list[str]:
         return [small(line, FIGURE_INK) for line in self._figures.get(name, ())]
@@ -166,3 +165,16 @@ def sheet_graph(schematic: Schematic, sheet: Sheet, figures: Figures | None = No
             drawing.fold(item)
     drawing.close_frames()
     return graph
+
+
+def schematic_sheets(schematic: Schematic, figures: Figures) -> Iterator[SheetGraph]:
+    """The whole chart, folded into sheets that can each be read on a page."""
+    sheets = [(folded(schematic), 0)]
+    sheets[0][0].number = 1
+    for sheet, parent in sheets:  # which grows meanwhile
+        for item in sheet.items:
+            if isinstance(item, Sheet):
+                sheets.append((item, sheet.number))
+                item.number = len(sheets)
+        holds = [item for item in sheet.items if isinstance(item, str)]
+        yield SheetGraph(sheet.title, sheet_graph(schematic, sheet, figures), holds, parent)
