@@ -1,4 +1,4 @@
-"""Plots of importance, curves, uncertainty and sweeps."""
+"""Plots of importance, curves, uncertainty, sweeps and intensities."""
 
 import io
 import math
@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from gomdd.analysis.importance import Importance
+from gomdd.analysis.intensities import Intensities
 from gomdd.analysis.mission import Curve
 from gomdd.analysis.tables import printable, show
 from gomdd.analysis.uncertainty import Sweep, Uncertainty
@@ -15,8 +16,9 @@ from gomdd.errors import ModelError, brief, note
 from gomdd.formats import ending, files
 from gomdd.formats.files import PathLike
 from gomdd.views.drawing import PICTURES
+from gomdd.views.graphs import FAINT_INK, INK, RULE
 
-Plottable: TypeAlias = Importance | Curve | Uncertainty | Sweep
+Plottable: TypeAlias = Importance | Curve | Uncertainty | Sweep | Intensities
 
 _BARS = 15
 _BLUE, _RED = "#1c64a8", "#c2410c"
@@ -25,6 +27,11 @@ _STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 10,
+    "axes.edgecolor": RULE,
+    "axes.labelcolor": FAINT_INK,
+    "xtick.color": FAINT_INK,
+    "ytick.color": FAINT_INK,
+    "text.color": INK,
     "font.size": 9,
     "legend.frameon": False,
     "svg.fonttype": "none",
@@ -71,7 +78,9 @@ def _curve(figure: Any, result: Curve) -> None:
     axes.plot(*result._outline, color=_BLUE, linewidth=1.4)
     axes.axhline(result.mean, color=_RED, linestyle="--", label=f"mean {show(result.mean)}")
     axes.set(
-        xlabel="mission time", ylabel="probability of failure", ylim=(0, 1.08 * result.highest or 1)
+        xlabel=f"mission time ({result.time_unit})",
+        ylabel="probability of failure",
+        ylim=(0, 1.08 * result.highest or 1),
     )
     axes.margins(x=0)
     figure.legend(loc="outside lower right")
@@ -103,11 +112,18 @@ def _sweep(figure: Any, result: Sweep) -> None:
             set_scale("log")
 
 
+def _intensities(figure: Any, result: Intensities) -> None:
+    from gomdd.views.intensity_plot import paint  # which imports this module
+
+    paint(figure, result)
+
+
 _PAINTERS: dict[type, Any] = {
     Importance: _importance,
     Curve: _curve,
     Uncertainty: _uncertainty,
     Sweep: _sweep,
+    Intensities: _intensities,
 }
 
 
@@ -118,7 +134,8 @@ def plotted(result: Plottable, kind: str) -> bytes:
 
     if type(result) not in _PAINTERS:
         raise ModelError(
-            f"there are plots of importance, curve, uncertainty and sweep, not of {brief(result)}"
+            "there are plots of importance, curve, uncertainty, sweep and intensities,"
+            f" not of {brief(result)}"
         )
     fonts = ["DejaVu Sans", *sorted(set(_WIDE_FONTS).intersection(get_font_names())), "sans-serif"]
     style: Any = _STYLE | {"font.family": fonts}
@@ -134,6 +151,9 @@ def plotted(result: Plottable, kind: str) -> bytes:
 
 
 def plot(result: Plottable, path: PathLike) -> None:
-    """Write the plot of an importance, curve, uncertainty or sweep result as SVG, PNG or PDF."""
+    """Write a plot as SVG, PNG or PDF, as the ending of `path` says.
+
+    `result` is that of `importance`, `curve`, `uncertainty`, `sweep` or `gomdd.intensities`.
+    """
     target = files.as_path(path)
     files.write_bytes(target, plotted(result, ending(target, PICTURES)[1:]))
