@@ -2,47 +2,66 @@
 
 import dataclasses
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakKeyDictionary
 
-from gomdd.analysis.sets import Kind, StateSet
+from gomdd.analysis.sets import SET_COLUMNS, Kind, MinimalSets, StateSet, sets_table
 from gomdd.analysis.tables import Cell, Chance, Table
-from gomdd.chart import Chart
+from gomdd.chart import FlatChart, flat_chart_of
+from gomdd.chart.chart import BaseChart
+from gomdd.compiler import LoweredChart
 from gomdd.errors import LimitError, ModelError, brief
-from gomdd.systems.model import Level, Model
+from gomdd.systems.flow import FlowSystem
+from gomdd.systems.model import Level, Model, numbering_of, parts_of, weights_of
+from gomdd.systems.outcomes import OutcomeSystem
 from gomdd.systems.system import System
 from gomdd.views.json_forms import fields_of, sets_form
 
+TRIAL_MEMORY = 512 << 20  # bytes, for a diagram that only the lists of sets would need
+TRUNCATED_ORDERS = (4, 3, 2, 1)
+
 _LONGEST_SET = 12
 _NOT_COHERENT = "Not coherent: a set fails the level if every other operator is nominal."
+_NO_DIAGRAM = "the diagram is too large for a summary; the command `gomdd {}` tries harder"
+_diagram_fits: "WeakKeyDictionary[object, bool]" = WeakKeyDictionary()
 
 
 def chosen_levels(model: Model, level: Level) -> Sequence[int]:
     """In the user's numbers: the level named, or else all."""
-    return model.levels if level is None else [model._numbering.number(level)]
+    return model.levels if level is None else [numbering_of(model).number(level)]
+
+
+def chart_behind(model: Model) -> FlatChart | None:
+    lowered = parts_of(model).lowered
+    return lowered.flat if isinstance(lowered, LoweredChart) else None
 
 
 def heading(model: Model) -> str:
-    if not isinstance(model, System):
+    if not isinstance(model, System) or (flat := chart_behind(model)) is None:
         return "System"
-    flat = model._lowered.flat
-    label = flat.label(flat.producers[flat.signal(model.output)])
-    return f"Output {model.output}" + (f": {label}" if label else "")
+    if isinstance(model, OutcomeSystem):
+        return f"Outcome {model.output}"
+    signal = flat.aliases.get(model.output, model.output)  # or the name of a phase and a signal
+    label = flat.label(flat.producers[signal]) if signal in flat.producers else ""
+    point = f" at {model.point}" if isinstance(model, FlowSystem) else ""
+    return f"Output {model.output}{point}" + (f": {label}" if label else "")
 
 
 def idle_note(model: object) -> list[str]:
     """A row added to a chart that names its outputs would otherwise change nothing, unnoticed."""
-    if not isinstance(model, Chart) or not (flat := model._flat()).header.outputs:
+    if not isinstance(model, BaseChart) or not (flat := flat_chart_of(model)).header.outputs:
         return []
-    used = {operator.id for operator in flat.upstream(map(flat.signal, flat.outputs))}
+    read = [*flat.outputs, *(name for tree in flat.event_trees for name in tree.signals())]
+    used = {operator.id for operator in flat.upstream(map(flat.signal, read))}
     idle = [name for name in flat.operators if name not in used and name not in flat.scopes]
     return [f"no output depends on the operators {brief(idle)}"] if idle else []
 
 
 def instant_note(model: Model) -> list[str]:
     time = getattr(model, "mission_time", None)
-    if not time or not model._weights.is_at_a_test(time):
+    if not time or not weights_of(model).is_at_a_test(time):
         return []
     return [
         f"time {time:.12g} is the instant of a test, when tested units are as new, so the figures"
@@ -50,17 +69,29 @@ def instant_note(model: Model) -> list[str]:
     ]
 
 
-def level_chances(model: Model, level: int) -> tuple[Chance, Chance]:
-    """The probabilities that a level is met, and that it is not."""
-    met, missed = model.availability(level), model.failure(level)
-    return Chance(met, missed), Chance(missed, met)
+@contextmanager
+def limited(model: Model, **limits: Any) -> Iterator[None]:
+    """Holds the model's queries to other `seconds` or `memory` for a while."""
+    levels = parts_of(model).levels
+    before, levels.limits = levels.limits, dataclasses.replace(levels.limits, **limits)
+    try:
+        yield
+    finally:
+        levels.limits = before
 
 
-def _in_short(found: StateSet) -> str:
-    if found.order <= _LONGEST_SET:
-        return str(found)
-    first = StateSet(dict(list(found.states.items())[:_LONGEST_SET]), found.probability)
-    return f"{first} and {found.order - _LONGEST_SET:,} more"
+def has_diagrams(model: Model) -> bool:
+    """Whether whole lists of sets can be had.
+
+    A model that was solved by elimination gets one short try, since its diagram may never fit.
+    """
+    levels = parts_of(model).levels
+    if not levels.has_diagrams and levels not in _diagram_fits:
+        _diagram_fits[levels] = False
+        with suppress(LimitError), limited(model, memory=min(levels.limits.memory, TRIAL_MEMORY)):
+            levels.diagram(levels.worst - 1)
+            _diagram_fits[levels] = True
+    return levels.has_diagrams or _diagram_fits[levels]
 
 
 @dataclass(frozen=True)
@@ -74,25 +105,37 @@ class Listing:
 
 
 def wanted_listings(model: Model, levels: Sequence[int]) -> Iterator[tuple[Kind, int]]:
-    if model._levels.can_be_premature:
+    if parts_of(model).levels.can_be_premature:
         yield "premature", 0
     for level in levels:
         yield "cut", level
         yield "path", level
 
 
-def listing(model: Model, kind: Kind, level: int, top: int) -> Listing:
+def _sets(model: Model, kind: Kind, level: int, time: float | None) -> MinimalSets:
+    """All of them, or those of low order if the diagram does not fit."""
+    if has_diagrams(model):
+        if isinstance(model, System) and kind == "premature":
+            return model.premature_sets(time=time)
+        return (model.path_sets if kind == "path" else model.cut_sets)(level, time=time)
+    if kind != "cut":
+        raise LimitError(_NO_DIAGRAM.format("paths" if kind == "path" else "cuts --premature"))
+    for order in TRUNCATED_ORDERS[:-1]:
+        with suppress(LimitError):
+            return model.cut_sets(level, max_order=order, time=time)
+    return model.cut_sets(level, max_order=TRUNCATED_ORDERS[-1], time=time)
+
+
+def listing(model: Model, kind: Kind, level: int, top: int, time: float | None = None) -> Listing:
     """A limit or a level that is not coherent spoils only this list."""
     try:
-        if isinstance(model, System) and kind == "premature":
-            sets = model.premature_sets()
-        else:
-            sets = model.path_sets(level) if kind == "path" else model.cut_sets(level)
+        sets = _sets(model, kind, level, time)
         leading = sets.top(top)
-        table, data = sets._table_of(leading, _in_short), sets_form(sets, leading)
+        table, data = sets_table(sets, leading, _LONGEST_SET), sets_form(sets, leading)
     except (LimitError, ModelError) as error:
-        title = model._numbering.sets_title(kind, model._numbering.flip(level))
-        table = Table(title, ("probability", "order", "set"), [], [f"Not computed: {error}."])
+        numbering = numbering_of(model)
+        title = numbering.sets_title(kind, numbering.flip(level))
+        table = Table(title, SET_COLUMNS, [], [f"Not computed: {error}."])
         return Listing(table, [], {"not_computed": str(error)}, isinstance(error, LimitError))
     if kind == "cut":
         table, data["coherent"] = with_coherence(table, model, level)
@@ -101,13 +144,14 @@ def listing(model: Model, kind: Kind, level: int, top: int) -> Listing:
 
 def with_coherence(table: Table, model: Model, level: int) -> tuple[Table, bool | None]:
     """A table of cut sets with a warning if the level is not coherent, and whether it is."""
+    levels = parts_of(model).levels
     try:
-        unordered = model._levels.unordered(model._numbering.level(level))
+        unordered = levels.unordered(numbering_of(model).level(level))
     except LimitError:
         remarks = ["The check of coherence reached a limit."]
         return dataclasses.replace(table, notes=[*table.notes, *remarks]), None
     remarks = [_NOT_COHERENT] if unordered else []
-    variables, weights = model._levels.variables, model._weights.column(None)
+    variables, weights = levels.variables, weights_of(model).column(None)
     own = {at: weights[variables.rows[at] : variables.rows[at + 1]] for at in unordered}
     if odd := [variables.names[at] for at, w in own.items() if w[variables.nominal[at]] < w.max()]:
         remarks.append(f"Nominal is the best ordinary state, not the likeliest, in {brief(odd)}.")
