@@ -1,113 +1,159 @@
-"""The report, in a real browser where there is one."""
+"""The report of each kind of model, driven in a browser."""
 
 import hashlib
-import shutil
-from contextlib import contextmanager
 
 import pytest
 
 import gomdd
 from benchmarks.models import cross_tied
+from tests.browsing import MARKUP, block, cards, chromium, highlighted, opened, rows
 from tests.models import COOLING
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 @pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    if not (program := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("there is no Chromium")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=[*QUIET, "--disable-quic"])
+def page():
+    with chromium() as page:
+        yield page
 
 
-@contextmanager
-def opened(browser, model, folder, **options):
-    gomdd.report(model, path := folder / "report.html", **options)
-    page, trouble, requests = browser.new_page(), [], []
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto(path.as_uri())
-    yield page
-    assert trouble == []
-    assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
-    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-    page.close()
-
-
-def highlighted(page):
-    return sorted(page.locator(".highlighted").all_text_contents())
-
-
-def test_choosing_a_set_highlights_its_operators(browser, water, tmp_path):
-    with opened(browser, water, tmp_path) as page:
-        headings = [
-            "Result",
-            "Chart",
-            "Output 7: Water delivered",
-            "Input data",
-            "What was computed",
+def test_it_opens_with_what_a_reviewer_wants(page, water, tmp_path):
+    with opened(page, water, tmp_path, notes=["checked against drawing 7"]):
+        headings = [text.lstrip("0123456789 ") for text in page.locator("h2").all_text_contents()]
+        assert headings[:4] == ["Result", "Assumptions and notes", "Contents", "Chart"]
+        assert cards(page) == {"Probability of failure": "0.0607914", "Availability": "0.939209"}
+        assert rows(block(page, "Single points of failure")) == [
+            ["Control signal failed", "0.05", "82.2%"],
+            ["Water source failed", "0.01", "16.4%"],
         ]
-        assert page.locator("h2").all_inner_texts() == headings
-        assert "0.0607914" in page.inner_text("#result")
-        row = page.locator("tr.set", has_text="3(2)-5(2)").last
+        assert rows(block(page, "Leading contributors"))[0] == ["Control signal", "0.1", "81.3%"]
+        assert "Checked against drawing 7." in page.inner_text("#assumptions")
+        assert "no common cause is modelled" in page.inner_text("#assumptions")
+        importance = block(page, "Importance")
+        explained = importance.locator("dt").all_inner_texts()
+        assert explained == importance.locator("th").all_inner_texts()[2:]
+        targets = "all => all.map(a => document.querySelector(`${a.hash} h2, h3${a.hash}`))"
+        links = page.locator("nav a")
+        assert links.evaluate_all(f"{targets}.map(h => h.textContent)") == links.all_text_contents()
+
+
+def test_choosing_a_set_highlights_its_operators(page, water, tmp_path):
+    with opened(page, water, tmp_path):
+        row = page.locator("tr", has_text="Pump B failed and Control valve A failed").last
         row.click()
         pump, valve = highlighted(page)
-        assert "Pump B" in pump and "Control valve A" in valve
+        assert "Pump B0.0595" in pump and "Control valve A" in valve
         fill = "node => getComputedStyle(node).fill"
         assert page.eval_on_selector(".highlighted ellipse", fill) == "rgb(255, 216, 168)"
-        assert page.locator("#chart").bounding_box()["y"] >= 0
+        chart, chosen = page.locator("#chart figure").bounding_box(), row.bounding_box()
+        assert 0 < chosen["y"] + chosen["height"] < chart["y"] <= 901 - chart["height"]
         row.press("Enter")
-        assert highlighted(page) == []
+        assert highlighted(page) == [] and page.locator(".docked").count() == 0
 
 
-def test_users_text_stays_text(browser, tmp_path):
-    text = "</svg><script>alert(1)</script><img src=x>{{ 7 * 7 }} $a^$"
-    chart = gomdd.Chart(text, value_names=[text, "<b>"])
-    chart.generator('"><script>', failure=0.1, label=text)
-    with opened(browser, chart, tmp_path) as page:
-        assert page.title() == page.inner_text("h1") == text
-        assert text in page.inner_text("#inputs") and "<script>" in page.text_content("#chart")
-        assert page.locator("script").count() == 1
-        page.locator("tr.set").first.click()
-        assert len(highlighted(page)) == 1
+def test_the_chart_pans_and_zooms(page, water, tmp_path):
+    with opened(page, water, tmp_path):
+        canvas, symbol = page.locator(".canvas"), page.locator(".output ellipse")
+        symbol.click(force=True)
+        assert (
+            page.inner_text("figcaption")
+            == "7: Water delivered. 2 or · probability of failure 0.0608"
+        )
+        before = symbol.bounding_box()
+        page.mouse.move(before["x"] + 5, before["y"] + 5)
+        page.mouse.down()
+        page.mouse.move(before["x"] - 95, before["y"] + 45)
+        page.mouse.up()
+        moved = symbol.bounding_box()
+        assert (moved["x"] - before["x"], moved["y"] - before["y"]) == pytest.approx((-100, 40))
+        page.get_by_label("Zoom in").click()
+        assert symbol.bounding_box()["width"] == pytest.approx(1.35 * before["width"], rel=0.01)
+        canvas.press("0")
+        assert symbol.bounding_box()["width"] == pytest.approx(before["width"])
 
 
-def test_curves_uncertainty_and_common_causes(browser, tmp_path):
-    with opened(browser, gomdd.load(COOLING), tmp_path, output="cooling", samples=500) as page:
-        titles = [title.partition(",")[0] for title in page.locator("h3").all_inner_texts()]
-        assert titles == ["Importance", "Over time", "Uncertainty"]
-        page.locator("tr.set", has_text="valves[A/valve,B/valve,S/valve]").first.click()
-        assert len(highlighted(page)) == 3
+def test_tables_sort_and_filter(page, tmp_path):
+    chart = gomdd.Chart()
+    failures = {"u10": 1e-12, "u9": 0.5, "u2": 9e-5, "u1": 0.02, "v3": 1e-3, "v4": 0.3, "v5": 0.1}
+    chart.and_gate("all", *(chart.generator(name, failure=p) for name, p in failures.items()))
+    with opened(page, chart, tmp_path):
+        table = block(page, "Importance")
+
+        def after_clicking(heading):
+            table.get_by_role("button", name=heading).click()
+            return [row[0] for row in rows(table)]
+
+        by_failure = sorted(failures, key=failures.get)
+        assert after_clicking("Operator") == ["u1", "u2", "u9", "u10", "v3", "v4", "v5"]
+        assert after_clicking("Own probability") == by_failure[::-1]
+        assert after_clicking("Own probability") == by_failure
+        table.get_by_label("Filter").fill("V")
+        assert [row[0] for row in rows(table)] == ["v3", "v5", "v4"]
+        page.emulate_media(media="print")
+        assert "3 of 7 rows match" in table.inner_text()
+
+
+def test_users_text_stays_text(page, tmp_path):
+    chart = gomdd.Chart(MARKUP, value_names=[MARKUP, "<b>"])
+    chart.generator('"><script>', failure=0.1, label=MARKUP)
+    with opened(page, chart, tmp_path, notes=["<i>" + MARKUP]):
+        assert page.title() == page.inner_text("h1") == MARKUP
+        for section in ("#result", "#assumptions", "#inputs"):
+            assert MARKUP in page.inner_text(section)
+        page.get_by_label("Find in the chart").fill("<img")
+        assert '"><script>' in highlighted(page)[0] and MARKUP in page.inner_text("figcaption")
+
+
+def test_sub_charts_fold_and_unfold(page, tmp_path):
+    with opened(page, gomdd.load(COOLING), tmp_path, output="cooling", level=4, samples=100):
+        titles = page.locator("nav ul a").all_inner_texts()
+        assert titles == ["Importance", "Cut sets", "Path sets", "Over time", "Uncertainty"]
         assert hashlib.sha256(COOLING.read_bytes()).hexdigest() in page.inner_text("#computed")
+        block(page, "Leading contributors").get_by_text("valves (common cause)").click()
+        assert [text[:11] for text in highlighted(page)] == [f"Sub-chart {s}" for s in "ABS"]
+        page.locator(".current .highlighted", has_text="Sub-chart B").click()
+        (valve,) = highlighted(page)
+        assert "B/valve" in valve
+        page.locator(".current .link", has_text="P2/bus").click()
+        assert "P2/bus" in highlighted(page)[0] and "P2/D/fuel" in page.text_content(".current")
+        page.get_by_role("button", name="↑ Up").click()
+        assert highlighted(page)[0].startswith("Sub-chart P2")
+        page.emulate_media(media="print")
+        assert page.locator(".sheet svg:visible").count() == 9
+        assert page.locator(".tools:visible, input:visible").count() == 0
 
 
-def test_a_large_model_gives_a_usable_page(browser, tmp_path):
-    with opened(browser, cross_tied(3000), tmp_path, level=4) as page:
-        assert page.locator(".node").count() == 120
-        assert "only 120 operators" in page.inner_text("#computed")
-        assert "The first 2,000 of" in page.inner_text("#inputs")
+def test_a_large_chart_is_folded_and_not_cut_off(page, tmp_path):
+    chart = cross_tied(300)
+    with opened(page, chart, tmp_path, level=4, top=3):
+        assert page.locator(".current .node").count() <= 32
+        assert "Left out" not in page.inner_text("#assumptions")
+        for name in list(chart.operators)[::140]:
+            page.get_by_label("Find in the chart").fill(name)
+            assert name in highlighted(page)[0]
+            box, view = (
+                page.locator(s).bounding_box() for s in (".current .highlighted", ".canvas")
+            )
+            assert view["x"] < box["x"] < view["x"] + view["width"] and box["width"] > 30
 
 
-def test_a_structure_function(browser, tmp_path):
-    with opened(browser, gomdd.example("service_system"), tmp_path) as page:
-        assert "0.248" in page.inner_text("#result") and "x3" in page.text_content("#chart")
+def test_a_structure_function(page, tmp_path):
+    with opened(page, gomdd.example("service_system"), tmp_path):
+        assert cards(page)["Probability of failure"] == "0.248"
+        assert "x3" in page.text_content("#chart")
 
 
 def test_the_page_names_what_ran_out_of_time(water, tmp_path, monkeypatch):
-    monkeypatch.setattr("gomdd.views.report.EXTRAS_SECONDS", 1e-9)
+    monkeypatch.setattr("gomdd.views.report.draft.EXTRAS_SECONDS", 1e-9)
     gomdd.report(water, tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text()
-    assert "0.0607914" in page and "importance: the report&#39;s time ran out" in page
+    text = (tmp_path / "report.html").read_text("utf-8")
+    assert "0.0607914" in text and "importance: the report&#39;s time ran out" in text
 
 
 def test_an_edited_chart_no_longer_claims_its_files_hash(water, tmp_path):
     water.component("8", "7", failure=0.1)
     gomdd.report(water, tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text()
-    assert "changed in Python" in page and "water_supply.toml" not in page
+    text = (tmp_path / "report.html").read_text("utf-8")
+    assert "changed in Python" in text and "water_supply.toml" not in text
 
 
 def test_notebooks_get_pictures_and_tables(water):

@@ -1,0 +1,148 @@
+"""One self-contained HTML page about a model.
+
+Each kind of model adds to a `Draft`: its result, its assumptions and its chapters, all made of
+the parts in `parts.py`. This module puts them in order, and `page.py` writes them out.
+"""
+
+import copy
+import hashlib
+import json
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from gomdd.analysis.numbering import whole_number
+from gomdd.analysis.tables import Cell, Table
+from gomdd.chart import Chart
+from gomdd.chart.flow import FlowChart
+from gomdd.compiler.levels import Order
+from gomdd.errors import FileNote, ModelError, brief, naming
+from gomdd.formats import Loadable, ending, files
+from gomdd.formats.files import PathLike
+from gomdd.mdd import Method
+from gomdd.quantities.times import Time
+from gomdd.systems.function import StructureFunction
+from gomdd.systems.model import Level
+from gomdd.systems.origin import files_of, notes_of, source_of
+from gomdd.version import __version__
+from gomdd.views.report.charts import add_chart
+from gomdd.views.report.draft import Draft, Request
+from gomdd.views.report.flows import add_flow
+from gomdd.views.report.functions import add_function
+from gomdd.views.report.page import page
+from gomdd.views.report.parts import Bullets, Chapter, Part, Rows, Text
+
+
+@contextmanager
+def _noting(notes: list[str]) -> Iterator[None]:
+    """Keeps the notes that are given meanwhile, and passes all warnings on."""
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True, action="always", category=FileNote) as caught:
+            yield
+    finally:
+        for each in caught:
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    notes += [str(each.message) for each in caught if each.category is FileNote]
+
+
+def _sentences(lines: Iterable[str]) -> list[str]:
+    """Each once. A first word that may be an id or a file's name keeps its case."""
+
+    def sentence(line: str) -> str:
+        is_word = line.partition(" ")[0].isalpha()
+        return (line[0].upper() + line[1:] if is_word else line) + "." * (line[-1] not in ".?")
+
+    return list(dict.fromkeys(sentence(str(line)) for line in lines if line))
+
+
+def _assumptions(draft: Draft) -> Chapter:
+    lists = (
+        Bullets("Notes", _sentences(draft.cautions), "caution"),
+        Bullets("Left out", _sentences(draft.left_out), "caution"),
+        Bullets("Assumptions", _sentences(draft.assumptions)),
+    )
+    return Chapter("Assumptions and notes", [each for each in lists if each.lines], "assumptions")
+
+
+def _provenance(draft: Draft, model: Loadable) -> Chapter:
+    rows: list[tuple[Cell, Cell]] = [("Program", f"gomdd {__version__}")]
+    rows += [(f"SHA-256 of {Path(name).name}", digest) for name, digest in files_of(model).items()]
+    if not files_of(model):
+        text = json.dumps(model.to_dict(), default=lambda law: type(law).__name__)
+        digest = hashlib.sha256(text.encode()).hexdigest()
+        rows.append(("SHA-256 of the model as JSON (made or changed in Python)", digest))
+    remark = "Lists show the leading rows and say how many there are. No probability rests on them."
+    table = Table("", ("item", "value"), [*rows, *dict.fromkeys(draft.computed)])
+    parts: list[Part] = [Rows(table), Text(remark, "note")]
+    return Chapter("What was computed", parts, "computed")
+
+
+def _at_time(model: Loadable, time: Time | None) -> Loadable:
+    if time is None:
+        return model
+    if isinstance(model, StructureFunction):
+        raise ModelError("a structure function takes no time")
+    model = copy.copy(model)
+    model.mission_time = time
+    return model
+
+
+def report(
+    model: Loadable,
+    path: PathLike,
+    *,
+    output: str | int | None = None,
+    level: Level = None,
+    time: Time | None = None,
+    point: str | int | None = None,
+    top: int = 10,
+    samples: int = 10_000,
+    seed: int = 0,
+    order: Order = "auto",
+    method: Method = "auto",
+    memory_limit: float | str | None = None,
+    time_limit: float | None = None,
+    notes: Sequence[str] = (),
+) -> None:
+    """Write a page for a reviewer, which works offline and prints well.
+
+    It opens with the result, the single points of failure, the leading contributors and the
+    assumptions, for one `output` or for each. `point` is that of a GO-FLOW chart. `top` is the
+    length of each list of sets, and `notes` are remarks to show among the report's own. The parts
+    after the probabilities share `time_limit`, by default two minutes, and the page names any
+    part that reached a limit.
+
+    >>> import gomdd, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     gomdd.report(gomdd.example(), page := pathlib.Path(folder, "report.html"))
+    ...     "Pump A failed and Pump B failed" in page.read_text(encoding="utf-8")
+    True
+    """
+    target = files.as_path(path)
+    ending(target, (".html", ".htm"))
+    if not isinstance(model, Loadable | FlowChart):
+        raise ModelError(f"expected a chart or a structure function, not {brief(model)}")
+    counts = whole_number(top, "top"), whole_number(samples, "samples"), whole_number(seed, "seed")
+    draft = Draft(Request(output, level, point, *counts, order, method, memory_limit, time_limit))
+    draft.cautions += [*notes_of(model), *([notes] if isinstance(notes, str) else notes)]
+    if point is not None and not isinstance(model, FlowChart):
+        raise ModelError("only a GO-FLOW chart has points")
+    with naming(source_of(model)), _noting(draft.cautions):
+        if isinstance(subject := _at_time(model, time), Chart):
+            add_chart(draft, subject)
+        elif isinstance(subject, FlowChart):
+            add_flow(draft, subject)
+        else:
+            add_function(draft, subject)
+    names = [Path(name).name for name in files_of(model)]
+    chapters = [
+        Chapter("Result", draft.result, "result"),
+        _assumptions(draft),
+        *draft.chapters,
+        _provenance(draft, model),
+    ]
+    title = model.name or next(iter(names), "Untitled model")
+    facts = [*draft.facts, *(name for name in names[:3] if name != title)]
+    files.write_bytes(target, files.encode(page(title, facts, chapters, draft.elements)))

@@ -1,0 +1,105 @@
+"""What the figures of a report rest on, in words, for the features that the model uses."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+from gomdd.chart import FlatChart
+from gomdd.chart.flow import FlatFlow
+from gomdd.chart.network import network_of
+from gomdd.views.chart_picture import is_fault_tree
+from operators import Fallible
+
+_MOST_NAMED = 8
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+
+
+def _values(flat: FlatChart) -> Iterator[str]:
+    if flat.worst > 2:
+        names = ", ".join(f"{value} is {name}" for value, name in flat.header.value_names.items())
+        yield (
+            f"Values run from 1 (best) to {flat.worst} (worst){': ' * bool(names)}{names}."
+            " Level i asks for a value of at most i, and failure is the level not being met."
+        )
+    if any(0 in operator.own_states(flat.worst) for operator in flat.operators.values()):
+        yield "A premature signal (value 0) meets every level, so it does not count as a failure."
+
+
+def _independence(flat: FlatChart) -> Iterator[str]:
+    noun = "Basic events occur" if is_fault_tree(flat) else "Operators fail"
+    groups = flat.common_causes()
+    exceptions = ["common causes"] * bool(groups) + ["dependencies"] * bool(flat.dependencies)
+    but = f", apart from the {' and '.join(exceptions)} in the input data" if exceptions else ""
+    yield f"{noun} independently of one another{but or ': no common cause is modelled'}."
+    for splits_rate, what in ((True, "failure rate"), (False, "probability of failure")):
+        if names := [g.name for g in groups if flat.group(g).splits_rate == splits_rate]:
+            yield (
+                f"The common-cause factors of {_listed(names)} split each member's total {what}"
+                " between its own failure and those that it shares."
+            )
+
+
+def _laws(flat: FlatChart) -> Iterator[str]:
+    timed = [op for op in flat.operators.values() if isinstance(op, Fallible) and op.has_law]
+    if not timed:
+        return
+    yield f"The unit of time is {flat.header.time_unit or 'h'}, unless a figure names another."
+    yield "Each item is sound at time 0, unless its data gives an initial failure."
+    untested = [op for op in timed if op.test_interval is None]
+    if any(op.is_repaired for op in untested):
+        yield "An item that is repaired and not tested is found failed at once, and mended as new."
+    if len(untested) < len(timed):
+        yield "A test takes no time. What it finds is mended at once, unless repair has a rate."
+    if lasting := [op.id for op in untested if not op.is_repaired]:
+        which = f": {_listed(lasting)}" if len(lasting) < len(timed) else ""
+        yield f"Items with a failure law and no repair or test stay failed{which}."
+
+
+def _dependencies(flat: FlatChart) -> Iterator[str]:
+    for name, dependency in itertools.islice(flat.dependencies.items(), _MOST_NAMED):
+        yield f"Dependency {name}, of {_listed(dependency.members)}: {dependency.description()}."
+    if (more := len(flat.dependencies) - _MOST_NAMED) > 0:
+        yield f"The input data has {more:,} more dependencies."
+    if flat.dependencies:
+        yield (
+            "Members of a dependency run and are repaired in the order listed, and a sound one that"
+            " waits counts as good. A set's probability is the joint one, and a member's importance"
+            " is conditional on its state."
+        )
+
+
+def _loops(flat: FlatChart) -> Iterator[str]:
+    if network_of(flat):
+        yield (
+            "A node is supplied if a working route joins it to a source; capacity is not modelled."
+            " A node or an edge without failure data never fails."
+        )
+    elif flat.loops.members:
+        yield "A loop never sustains itself: something outside it must feed it."
+
+
+def chart_assumptions(flat: FlatChart) -> list[str]:
+    parts = (_values, _independence, _dependencies, _laws, _loops) if flat.operators else ()
+    return [line for part in parts for line in part(flat)]
+
+
+def flow_assumptions(flat: FlatFlow) -> list[str]:
+    types = {operator.type_number for operator in flat.operators.values()}
+    but = ", apart from the common causes in the input data" * bool(flat.events)
+    unit = flat.header.time_unit or "h"
+    by_types = {
+        (25,): "A generator has one draw for the mission, unless it is marked independent.",
+        (26, 27, 39): "Each demand is a fresh try, and acts at its own point.",
+        (35,): "An operator of type 35 ages only at points where its input is present.",
+        (37, 38): "An operator of type 37 or 38 ages whether its input is present or not.",
+        (35, 37, 38): f"The unit of time is {unit}, unless a figure names another.",
+    }
+    return [
+        f"Operators fail independently of one another{but}. Nothing is repaired.",
+        *(line for numbers, line in by_types.items() if types.intersection(numbers)),
+        "Shared signals and the dependence between points are treated exactly, so figures may"
+        " differ slightly from those of the classical GO-FLOW formulas.",
+    ]

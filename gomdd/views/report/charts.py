@@ -1,0 +1,101 @@
+"""The report of a chart: a GO chart, a fault tree or a network."""
+
+from collections.abc import Mapping
+
+from gomdd.analysis.numbering import Numbering
+from gomdd.analysis.signals import Signals
+from gomdd.analysis.tables import Chance, Table
+from gomdd.chart import Chart, FlatChart, flat_chart_of
+from gomdd.systems.signals import signals
+from gomdd.views.chart_picture import (
+    is_fault_tree,
+)
+from gomdd.views.report.assumptions import chart_assumptions
+from gomdd.views.report.draft import MOST_ROWS, PRINTED_ROWS, Draft
+from gomdd.views.report.event_trees import add_alignments, add_event_trees
+from gomdd.views.report.findings import add_outputs, compiled_outputs
+from gomdd.views.report.inputs import input_chapter
+from gomdd.views.report.parts import Chapter, Rows, counted
+from gomdd.views.report.picture import add_picture
+from gomdd.views.summary import idle_note
+
+_MOST_VALUES = 12  # for a column each
+
+
+def _failures(draft: Draft, flat: FlatChart, found: Signals) -> dict[str, Chance]:
+    level = Numbering(flat.worst, names=flat.header.value_names).level(draft.request.level)
+    failures = {}
+    for name, values in found.items():
+        missed = sum(chance for value, chance in values.items() if value > level)
+        met = sum(chance for value, chance in values.items() if value <= level)
+        failures[name] = Chance(min(missed, 1.0), met)
+    return failures
+
+
+def _signals_chapter(
+    flat: FlatChart, found: Signals, failures: Mapping[str, Chance], meaning: str
+) -> Chapter:
+    table = found.table().head(MOST_ROWS)
+    values = slice(2, None if 3 < len(table.columns) - 1 <= _MOST_VALUES + 1 else 2)
+    rows = [[*row[:2], failures[str(row[0])], *row[values]] for row in table.rows]
+    is_tree = is_fault_tree(flat)
+    columns = ["event" if is_tree else "signal", "label", "probability" if is_tree else "failure"]
+    lead = f"The {meaning} of each {columns[0]}"
+    lead += ", and that of each of its values." if table.columns[values] else "."
+    part = Rows(
+        Table("", [*columns, *table.columns[values]], rows, table.notes),
+        lead=lead,
+        marks=[[flat.producers[flat.signal(row[0])]] for row in rows],
+        printed=5 * PRINTED_ROWS,
+    )
+    return Chapter("Events" if is_tree else "Signals", [part], "signals")
+
+
+def _add_picture_and_signals(draft: Draft, chart: Chart) -> None:
+    flat, request = flat_chart_of(chart), draft.request
+    found = draft.attempt(
+        "The probabilities of the signals",
+        lambda seconds: signals(
+            chart, method=request.method, memory_limit=request.memory_limit, time_limit=seconds
+        ),
+    )
+    failures = _failures(draft, flat, found) if found else {}
+    meaning = "probability" if is_fault_tree(flat) else "probability of failure"
+    if chart.mission_time is not None:
+        meaning += f" at {chart.mission_time:,.12g} {chart.time_unit}"
+    add_picture(draft, flat, failures, meaning)
+    if found:
+        draft.chapters.append(_signals_chapter(flat, found, failures, meaning))
+
+
+def _facts(chart: Chart) -> list[str]:
+    flat = flat_chart_of(chart)
+    count, gates = len(flat.operators), sum(bool(each.inputs) for each in flat.operators.values())
+    if is_fault_tree(flat):
+        facts = ["Fault tree", counted(gates, "gate"), counted(count - gates, "event")]
+    else:
+        facts = ["GO chart", counted(count, "operator"), f"{flat.worst} values"]
+    facts = facts if count else []
+    facts[:0] = [counted(len(flat.event_trees), "event tree")] if flat.event_trees else []
+    if chart.mission_time is not None:
+        facts.append(f"mission time {chart.mission_time:,.12g} {chart.time_unit}")
+    return facts
+
+
+def add_chart(draft: Draft, chart: Chart) -> None:
+    flat, is_whole = flat_chart_of(chart), draft.request.output is None
+    draft.facts += _facts(chart)
+    draft.cautions += [*(idle_note(chart) if is_whole else ()), *flat.loops.notes]
+    if flat.event_trees and is_whole:
+        add_event_trees(draft, chart)
+        # A plant's fault trees are there for its event trees, and the table of events has them.
+        if flat.header.outputs and not is_fault_tree(flat):
+            add_outputs(draft, compiled_outputs(draft, chart), is_leading=False)
+    else:
+        add_outputs(draft, compiled_outputs(draft, chart))
+    if flat.alignments and flat.outputs and is_whole:
+        add_alignments(draft, chart)
+    if flat.operators:
+        _add_picture_and_signals(draft, chart)
+    draft.assumptions[:0] = chart_assumptions(flat)
+    draft.chapters.append(input_chapter(flat))

@@ -1,0 +1,138 @@
+"""The report of a chart's event trees and alignments."""
+
+import dataclasses
+import itertools
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from gomdd.analysis.importance import falling
+from gomdd.analysis.sequences import Sequences
+from gomdd.analysis.tables import Cell, Table
+from gomdd.chart import Chart, flat_chart_of
+from gomdd.chart.event_trees import EventTree
+from gomdd.systems.compiling import compile
+from gomdd.systems.outcomes import outcome_names
+from gomdd.systems.sequences import alignments, sequences
+from gomdd.views.drawing import checked_paths
+from gomdd.views.event_tree_picture import event_tree_graph
+from gomdd.views.report.draft import MOST_ROWS, PRINTED_ROWS, Draft
+from gomdd.views.report.findings import add_outputs, output_of
+from gomdd.views.report.measures import SEQUENCE_COLUMNS
+from gomdd.views.report.output import Output
+from gomdd.views.report.parts import Card, Chapter, Part, Rows, chosen_columns, counted
+from gomdd.views.report.viewers import viewer_of
+from gomdd.views.schematic import SheetGraph
+
+_MOST_LEADING = 8  # end states or sequences in the opening section
+_MOST_OUTCOMES = 4  # with cut sets and importance of their own
+_MOST_TRIED = 12
+
+
+def _rows(table: Table) -> Rows:
+    return Rows(table.head(MOST_ROWS), printed=5 * PRINTED_ROWS, measures=SEQUENCE_COLUMNS)
+
+
+def _by_frequency(table: Table) -> Table:
+    at = table.columns.index("frequency")
+    rows = sorted(table.rows, key=lambda row: falling(float(row[at] or 0)))
+    return dataclasses.replace(table, rows=rows, notes=())
+
+
+def _cards(found: Sequences, table: Table, row: Sequence[Cell], is_frequent: bool) -> list[Card]:
+    """The frequency of an outcome, if its initiating events have one, and its probability."""
+    figures = dict(zip(table.columns, row, strict=True))
+    cards = [Card("Probability", figures["probability"], "Given the initiating event.")]
+    if is_frequent:
+        unit = "yr" if "frequency per year" in figures else found.time_unit
+        frequency = figures.get("frequency per year", figures["frequency"])
+        cards.insert(0, Card("Frequency", frequency, "How often it comes about.", f"per {unit}"))
+    return cards
+
+
+def _outcomes(draft: Draft, chart: Chart, found: Sequences) -> Iterator[Output]:
+    """The most frequent end states, or else sequences, among those that need some fault."""
+    flat, request, (whole, *others) = flat_chart_of(chart), draft.request, found.tables()
+    table = others[0] if found.end_states else whole
+    names = dict(zip(map(tuple, table.rows), outcome_names(flat), strict=False))
+
+    def compiled(name: str, seconds: float) -> Output | None:
+        system = compile(
+            chart,
+            name,
+            order=request.order,
+            method=request.method,
+            memory_limit=request.memory_limit,
+            time_limit=seconds,
+        )
+        return None if system.cut_sets(max_order=0) else output_of(draft, system)
+
+    for row in _by_frequency(table).rows[:_MOST_TRIED]:
+        name = names[tuple(row)]
+        is_possible = row[table.columns.index("probability")]
+        if is_possible and (output := draft.attempt(f"Outcome {name}", partial(compiled, name))):
+            output.cards = _cards(found, table, row, _has_frequencies(chart))
+            yield output
+
+
+def _has_frequencies(chart: Chart) -> bool:
+    trees = flat_chart_of(chart).event_trees
+    return any(tree.frequency is not None or tree.initiator for tree in trees)
+
+
+def _pictures(draft: Draft, chart: Chart, found: Sequences) -> Sequence[Part]:
+    def sheet(tree: EventTree, _: float) -> SheetGraph:
+        checked_paths([tree])
+        return SheetGraph(tree.label or tree.name, event_tree_graph(tree, found))
+
+    trees = flat_chart_of(chart).event_trees
+    sheets = (draft.attempt(f"The drawing of {tree.name}", partial(sheet, tree)) for tree in trees)
+    return viewer_of(draft, "The drawing of the event trees", filter(None, sheets))
+
+
+def add_event_trees(draft: Draft, chart: Chart) -> None:
+    request = draft.request
+    found = sequences(
+        chart,
+        method=request.method,
+        memory_limit=request.memory_limit,
+        time_limit=request.time_limit,
+    )
+    tables = found.tables()
+    if not _has_frequencies(chart):
+        shown = [chosen_columns(t, *(c for c in t.columns if c != "frequency")) for t in tables]
+    else:
+        shown = tables
+    draft.cautions += found.notes
+    draft.assumptions.append(
+        "The success branches of the event trees are exact. An outcome's cut sets list only faults:"
+        " each leads to it if every other item works."
+    )
+    ranked = [_by_frequency(table) for table in tables[: 1 + bool(found.end_states)]]
+    leading = chosen_columns(ranked[-1], *shown[len(ranked) - 1].columns)
+    draft.result.append(_rows(leading.head(_MOST_LEADING)))
+    parts = [*_pictures(draft, chart, found), *map(_rows, shown)]
+    draft.chapters.append(Chapter("Event trees", parts, "event-trees"))
+    outputs = list(itertools.islice(_outcomes(draft, chart, found), _MOST_OUTCOMES))
+    add_outputs(draft, outputs)
+    if len(ranked[-1].rows) > len(outputs) + 1:
+        draft.left_out.append(
+            f"Cut sets and importance are given for {counted(len(outputs), 'outcome')}, the most"
+            " frequent that need a fault; choose another with output (--output)."
+        )
+
+
+def add_alignments(draft: Draft, chart: Chart) -> None:
+    request = draft.request
+    found = draft.attempt(
+        "The phases of the alignments",
+        lambda seconds: alignments(
+            chart,
+            level=request.level,
+            method=request.method,
+            memory_limit=request.memory_limit,
+            time_limit=seconds,
+        ),
+    )
+    if found is not None:
+        lead = "The probability of failure in each configuration, and its mean weighted by time."
+        draft.result.append(Rows(found.table().head(MOST_ROWS), lead, printed=PRINTED_ROWS))

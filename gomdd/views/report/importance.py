@@ -1,0 +1,80 @@
+"""The report's importance measures, and the leading contributors to a failure."""
+
+from gomdd.analysis.importance import Importance, falling
+from gomdd.analysis.sil import SafetyIntegrity
+from gomdd.analysis.tables import Cell, Table
+from gomdd.compiler.state_sets import titles
+from gomdd.systems.system import System
+from gomdd.views.report.draft import MOST_ROWS, PRINTED_ROWS
+from gomdd.views.report.measures import GROUP_COLUMNS, IMPORTANCE_COLUMNS, Measure
+from gomdd.views.report.output import Output
+from gomdd.views.report.parts import Heading, Rows, chosen_columns
+from gomdd.views.summary import chart_behind
+
+MOST_CONTRIBUTORS = 6
+
+
+def _contributors(output: Output, importance: Importance, groups: Table, when: str) -> Rows:
+    """A common-cause group stands for all its events that fail several members."""
+    flat = chart_behind(output.model)
+    shared = {name for name in flat.events if name not in flat.operators} if flat else set()
+    named = titles({str(name): str(label) for name, label, *_ in importance.table().rows})
+    found: list[tuple[float, str, str, Cell]] = [
+        (row.criticality, name, named[name], importance.probabilities.get(name, ""))
+        for name, row in importance.items()
+        if name not in shared
+    ]
+    for name, own, share, *_ in groups.rows:
+        found.append((float(share or 0), str(name), f"{name} (common cause)", own))
+    ranked = sorted((row for row in found if row[0] > 0), key=lambda row: falling(row[0]))
+    leading = ranked[:MOST_CONTRIBUTORS]
+    rows = [(title, own, share) for share, _, title, own in leading]
+    notes = [] if leading else ["None: no item adds to the failure."]
+    return Rows(
+        Table("Leading contributors", ("item", "probability", "criticality"), rows, notes),
+        lead=f"Improving these lowers the failure most.{when}" if leading else "",
+        marks=[[name] for _, name, *_ in leading],
+        bars=["criticality"],
+        measures=IMPORTANCE_COLUMNS | {"probability": Measure("Own probability")},
+    )
+
+
+def _rows(table: Table, measures: dict[str, Measure]) -> Rows:
+    """With the measures that reviewers look for first."""
+    names = [column for column in table.columns if column not in measures]
+    table = chosen_columns(table, *names, *measures).head(MOST_ROWS)
+    marks = [[str(row[0])] for row in table.rows]
+    return Rows(table, "", marks, ["criticality", "pfh"], PRINTED_ROWS, measures)
+
+
+def _averaged(safety: SafetyIntegrity) -> tuple[Table, Table]:
+    """The items and the groups, with each one's share of PFH too."""
+    items = safety.importance.table()
+    groups = [(name, "", *shares) for name, shares in safety.group_shares.items()]
+    title, columns = "Common causes, each as a whole", ("group", "probability", "criticality")
+    if safety.pfh is None:
+        return items, Table(title, columns, [row[:-1] for row in groups])
+    rows = [(*row, safety.shares[str(row[0])].pfh) for row in items.rows]
+    items = Table(items.title, (*items.columns, "pfh"), rows, items.notes)
+    return items, Table(title, (*columns, "pfh"), groups)
+
+
+def add_importance(output: Output) -> None:
+    """Averaged over the mission for a tested model, and otherwise at its end."""
+    model, level, time = output.model, output.level, output.worst_time
+    if output.safety is not None:
+        importance, (items, groups) = output.safety.importance, _averaged(output.safety)
+        when = " Figures are averaged over the mission."
+    else:
+        if (found := output.ask("importance", lambda: model.importance(level, time=time))) is None:
+            return
+        importance, items, groups, when = found, found.table(), Table("", (), []), output.at_worst
+        if isinstance(model, System):
+            whole = output.ask("common causes", lambda: model.group_importance(level, time=time))
+            groups = whole.table() if whole else groups
+    output.contributors = _contributors(output, importance, groups, when)
+    if items.rows:
+        output.chapter.parts.append(Heading("Importance", anchor="importance"))
+        output.chapter.parts.append(_rows(items, IMPORTANCE_COLUMNS))
+    if groups.rows:
+        output.chapter.parts.append(_rows(groups, GROUP_COLUMNS))

@@ -1,0 +1,56 @@
+"""One output of a model, as the sections of the report gather their findings about it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from gomdd.analysis.sil import SafetyIntegrity
+from gomdd.analysis.tables import Cell, Table
+from gomdd.systems.model import Model, numbering_of, weights_of
+from gomdd.views.report.draft import Draft
+from gomdd.views.report.parts import Card, Chapter, Rows
+
+T = TypeVar("T")
+
+
+@dataclass
+class Output:
+    """One compiled output, and what has been found out about it so far."""
+
+    draft: Draft
+    model: Model
+    title: str
+    probabilities: Table
+    cards: list[Card] = field(default_factory=list)
+    single_points: Rows | None = None
+    contributors: Rows | None = None
+    chapter: Chapter = field(init=False)
+    safety: SafetyIntegrity | None = None
+    worst_time: float | None = None
+    """With tests, the figures at the mission's end may be the lowest, so sets are ranked here."""
+
+    def __post_init__(self) -> None:
+        self.chapter = Chapter(self.title)
+
+    @property
+    def level(self) -> int:
+        """In the user's numbers."""
+        return numbering_of(self.model).number(self.draft.request.level)
+
+    @property
+    def at_worst(self) -> str:
+        """A sentence for the lists that are ranked at `worst_time`."""
+        if self.worst_time is None:
+            return ""
+        return f" Figures are at the worst moment, {self.time_in_words(self.worst_time)}."
+
+    def time_in_words(self, time: float) -> str:
+        return f"{time:,.10g} {weights_of(self.model).time_unit.symbol}"
+
+    def chances(self) -> tuple[Cell, Cell]:
+        """That the level is met, and that it is not."""
+        *_, met, missed = next(row for row in self.probabilities.rows if row[0] == self.level)
+        return met, missed
+
+    def ask(self, what: str, query: Callable[[], T]) -> T | None:
+        return self.draft.ask(self.model, f"{self.title}, {what}", query)

@@ -1,0 +1,57 @@
+"""The chapter that holds the drawing of a chart."""
+
+from collections.abc import Mapping
+
+from gomdd.analysis.tables import Chance, show
+from gomdd.chart import FlatChart
+from gomdd.views.chart_picture import is_fault_tree, schematic_of, top_signals
+from gomdd.views.fault_tree_picture import fault_tree_sheets
+from gomdd.views.report.draft import Draft
+from gomdd.views.report.inputs import data_of, kind_of
+from gomdd.views.report.parts import Chapter
+from gomdd.views.report.viewers import viewer_of
+from gomdd.views.schematic_picture import schematic_sheets
+
+_MOST_FIGURES = 3  # under one symbol
+
+
+def _figures(flat: FlatChart, chances: Mapping[str, Chance]) -> dict[str, list[str]]:
+    """By operator, to three digits unless they would round to 1."""
+    figures: dict[str, list[str]] = {}
+    for signal, name in flat.producers.items():
+        if signal in chances and len(lines := figures.setdefault(name, [])) < _MOST_FIGURES:
+            figure = f"{chances[signal]:.3g}" if chances[signal] < 0.999 else show(chances[signal])
+            lines.append(f"{signal}: " * (signal != name) + figure)
+    return figures
+
+
+def _mark_groups(draft: Draft, flat: FlatChart) -> None:
+    """Lets a row about a common cause or a dependency show its members in the picture."""
+    groups = {name: event.members for name, event in flat.events.items()}
+    groups |= {group.name: group.members for group in flat.common_causes()}
+    groups |= {name: each.members for name, each in flat.dependencies.items()}
+    for name, members in groups.items():
+        shown = [element for member in members for element in draft.elements.get(member, ())]
+        draft.elements.setdefault(name, shown)
+
+
+def add_picture(draft: Draft, flat: FlatChart, chances: Mapping[str, Chance], meaning: str) -> None:
+    """`chances` are the figures of the signals, and `meaning` says what such a figure is."""
+    output, is_tree, figures = (
+        str(draft.request.output),
+        is_fault_tree(flat),
+        _figures(flat, chances),
+    )
+    is_signal = draft.request.output is not None and output in (*flat.producers, *flat.aliases)
+    schematic = schematic_of(flat, [output] if is_signal else top_signals(flat))
+    sheets = (fault_tree_sheets if is_tree else schematic_sheets)(schematic, figures)
+    legend = schematic.legend + f" Figures in brown: the {meaning}." * bool(figures)
+    operators = {}
+    for name, operator in flat.operators.items():
+        words = [kind_of(operator, is_tree), data_of(operator, is_tree)]
+        words += [f"{meaning} {', '.join(figures[name])}"] if name in figures else []
+        operators[name] = operator.label, " · ".join(filter(None, words))
+    if viewers := viewer_of(draft, "The drawing", sheets, legend, operators):
+        chapter = Chapter("Fault tree" if is_tree else "Chart", [*viewers], "chart")
+        draft.chapters.insert(bool(flat.event_trees and not is_signal), chapter)
+    _mark_groups(draft, flat)

@@ -1,0 +1,94 @@
+"""The report's lists of minimal sets, and the single points of failure."""
+
+from functools import partial
+
+from gomdd.analysis.sets import Kind, sets_table
+from gomdd.analysis.tables import Table
+from gomdd.systems.model import numbering_of
+from gomdd.systems.outcomes import OutcomeSystem
+from gomdd.views import summary
+from gomdd.views.report.draft import MOST_ROWS
+from gomdd.views.report.measures import COLUMNS, Measure
+from gomdd.views.report.output import Output
+from gomdd.views.report.parts import Heading, Rows, Text, chosen_columns
+
+MOST_LEVELS = 12
+
+_WHAT_THEY_ARE = {
+    "cut": "A cut set is a least combination of faults that causes the failure.",
+    "path": "A path set is a least set of items whose working ensures success.",
+    "premature": "A premature set is a least combination of faults that gives the output too soon.",
+}
+_COLUMNS = COLUMNS | {"in words": Measure("Set"), "set": Measure("Ids and states")}
+_NOTATION = "In ids and states, a(2,3)-b(2) is a in state 2 or 3, and b in state 2."
+
+
+def single_points(output: Output) -> Rows | None:
+    """Every cut set of one item, whatever its probability."""
+
+    def find() -> Rows:
+        sets = output.model.cut_sets(output.level, max_order=1, time=output.worst_time)
+        leading, title = sets.top(MOST_ROWS), "Single points of failure"
+        if not leading or not leading[0].order:
+            remark = "It fails even with no fault." if leading else "None: no one fault causes it."
+            return Rows(Table(title, (), [], [remark]))
+        listed = chosen_columns(sets_table(sets, leading), "in words", "probability", "share")
+        cut = [f"The first {MOST_ROWS:,} are shown."] * (sets.count > MOST_ROWS)
+        return Rows(
+            Table(f"{title}: {sets.count:,}", listed.columns, listed.rows, cut),
+            lead=f"Each of these causes the failure by itself.{output.at_worst}",
+            marks=[found.states for found in leading],
+            bars=["share"],
+            measures={
+                "in words": Measure("Fault"),
+                "share": Measure("Share", "its probability over that of the failure."),
+            },
+        )
+
+    return output.ask("single points of failure", find)
+
+
+def _listing(output: Output, kind: Kind, level: int) -> Rows | None:
+    model, numbering = output.model, numbering_of(output.model)
+    what = numbering.sets_title(kind, numbering.flip(level)).lower()
+    top = output.draft.request.top
+    found = output.ask(what, partial(summary.listing, model, kind, level, top, output.worst_time))
+    if found is None:
+        return None
+    if found.reached_limit:
+        output.draft.left_out.append(f"{output.title}, {what}: {found.data['not_computed']}.")
+    elif found.data.get("truncated"):
+        output.draft.left_out.append(
+            f"{output.title}, {what}: only those up to order {found.data['max_order']} are found,"
+            " since the diagram is too large. The probabilities are exact all the same."
+        )
+    if found.data.get("coherent") is False and not isinstance(model, OutcomeSystem):
+        output.draft.cautions.append(
+            f"{output.title}. It is not coherent, since a fault can also restore it. A cut set"
+            " causes the failure if every other item is in its nominal state."
+        )
+    table = chosen_columns(found.table, "in words", "probability", "share", "order", "set")
+    marks = [each.states for each in found.leading]
+    return Rows(table, marks=marks, bars=["share"], measures=_COLUMNS, is_explained=False)
+
+
+def add_sets(output: Output) -> None:
+    """The cut sets of each level, then the other kinds."""
+    levels = summary.chosen_levels(output.model, output.draft.request.level)
+    if len(levels) > MOST_LEVELS:
+        levels = [output.level]
+        output.draft.left_out.append(
+            f"{output.title}: sets are listed for level {output.level} only;"
+            " choose another with level (--level)."
+        )
+    levels = sorted(levels, key=lambda level: level != output.level)
+    wanted = list(summary.wanted_listings(output.model, levels))
+    if isinstance(output.model, OutcomeSystem):  # whose success branches leave it no path sets
+        wanted = [("cut", output.level)]
+    for kind, meaning in _WHAT_THEY_ARE.items():
+        listed = (_listing(output, each, level) for each, level in wanted if each == kind)
+        if tables := [rows for rows in listed if rows]:
+            tables[0].is_explained = True
+            remarks = f"{meaning} {_NOTATION * (kind == 'cut')}{output.at_worst}"
+            heading = Heading(f"{kind.capitalize()} sets", anchor=kind)
+            output.chapter.parts += [heading, Text(remarks, "note"), *tables]

@@ -1,0 +1,74 @@
+"""Opens reports in a real browser, where there is one."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+
+import gomdd
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+MARKUP = "</svg><script>alert(1)</script><img src=x>{{ 7 * 7 }} $a^$ '\" 水源"
+
+
+@contextmanager
+def chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("there is no Chromium")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=program, args=[*QUIET, "--disable-quic"]
+        )
+        yield browser.new_page(viewport={"width": 1300, "height": 900})
+
+
+@contextmanager
+def opened(page, model, folder, **options):
+    """Whatever the test does, the page raises no error, loads nothing and runs only its script."""
+    gomdd.report(model, path := folder / "report.html", **options)
+    trouble, requests = [], []
+    listeners = {
+        "pageerror": lambda error: trouble.append(error),
+        "console": lambda message: trouble.append(message.text),
+        "request": lambda request: requests.append(request.url),
+    }
+    for event, listener in listeners.items():
+        page.on(event, listener)
+    try:
+        page.emulate_media(media="screen")
+        page.goto(path.as_uri())
+        yield page
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        assert page.evaluate("document.scripts.length") == 1
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        assert trouble == []
+        assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
+    finally:
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)
+
+
+def cards(page):
+    """The leading figures, in order."""
+    return dict(
+        page.eval_on_selector_all(
+            "#result .card",
+            "all => all.map(c => [...c.children].slice(0, 2).map(e => e.innerText))",
+        )
+    )
+
+
+def block(page, title):
+    return page.locator(".rows", has=page.locator("h4", has_text=title)).first
+
+
+def rows(table):
+    """The text of the rows that are shown."""
+    return table.locator("tbody tr:visible").evaluate_all(
+        "all => all.map(row => [...row.cells].map(cell => cell.textContent))"
+    )
+
+
+def highlighted(page):
+    return sorted(page.locator(".current .highlighted").all_text_contents())
