@@ -150,9 +150,10 @@ def compile_each(
             for name, (lowered, levels) in zip(outputs, compiled, strict=True):
                 yield System(lowered, levels, name)
         return
+    any_model: Any = model
     options: dict[str, Any] = {"memory_limit": memory_limit, "time_limit": time_limit}
     for name in outputs or [output]:
-        yield compile(model, name, point=point, order=order, method=method, **options)
+        yield compile(any_model, name, point=point, order=order, method=method, **options)
 
 
 def _can_share(chart: Chart, order: Order) -> bool:
