@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from gomdd.analysis.diagnosis import Diagnosis
 from gomdd.analysis.diagrams import MDD
+from gomdd.analysis.first_failure import mttf, unreliability
 from gomdd.analysis.frequency import SteadyState, frequency, mean_frequency, steady_state
 from gomdd.analysis.groups import GroupImportance, group_importance
-from gomdd.analysis.mission import Curve, curve, mean_failure, mttf
+from gomdd.analysis.mission import Curve, curve, mean_failure
 from gomdd.analysis.numbering import Numbering, whole_number
 from gomdd.analysis.probability import Times
 from gomdd.analysis.sets import MinimalSets
@@ -188,8 +189,33 @@ class System(Model):
         )
 
     def mttf(self, level: Level = None) -> float:
-        """The mean time until the level is lost, without repair. Infinite if it may never be."""
+        """The mean time until the level is first lost. Infinite if it may never be.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart()
+        >>> pumps = [chart.generator(name, rate=1e-3, repair_rate=0.1) for name in "AB"]
+        >>> round(gomdd.compile(chart, chart.or_gate("flow", pumps)).mttf())
+        51500
+        """
         return mttf(self._levels, self._weights, self._numbering.level(level))
+
+    @overload
+    def unreliability(self, level: Level = None, *, time: Time | None = None) -> float: ...
+    @overload
+    def unreliability(self, level: Level = None, *, time: Times) -> Floats: ...
+    def unreliability(
+        self, level: Level = None, *, time: Time | Times | None = None
+    ) -> float | Floats:
+        """The probability that the level has been lost by `time`, even if repair brought it back.
+
+        >>> import gomdd
+        >>> chart = gomdd.Chart(mission_time=1000)
+        >>> system = gomdd.compile(chart, chart.generator("pump", rate=1e-3, repair_rate=0.1))
+        >>> round(system.failure(), 4), round(system.unreliability(), 4)
+        (0.0099, 0.6321)
+        """
+        found = unreliability(self._levels, self._weights, self._numbering.level(level), time)
+        return found if found.ndim else float(found)
 
     @overload
     def frequency(self, level: Level = None, *, time: Time | None = None) -> float: ...
