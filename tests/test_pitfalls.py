@@ -253,3 +253,11 @@ def test_huge_drawing(tmp_path):
             gomdd.draw(subject, tmp_path / "huge.svg")
         gomdd.draw(subject, tmp_path / "part.svg", depth=5)
         assert "This is a part" in (tmp_path / "part.svg").read_text()
+
+
+def test_an_operator_that_can_only_be_premature_has_no_birnbaum():
+    chart = gomdd.Chart()
+    early = chart.generator("early", {1: 0.9}, premature=0.1)
+    chart.value_gate("on time", early, low=1, high=1, inside=1, outside=2)
+    row = gomdd.compile(chart, "on time").importance()["early"]
+    assert (row.birnbaum, row.criticality) == (0, 1)

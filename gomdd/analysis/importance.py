@@ -117,7 +117,7 @@ def importance_terms(variables: Variables, table: Floats, sensitivities: Floats)
             harms.append(steps[rows[:, state]] + (harms[-1] if state > best else 0))
         others = np.delete(rows, best, axis=1).T
         weights = table[others]
-        terms[0, members] = harms[-1] if harms else 0
+        terms[0, members] = harms[-1] if len(harms) > best else 0
         terms[1, members] = sum(map(np.multiply, weights, harms))
         terms[2, members] = (weights * failed[others]).sum(axis=0)
         terms[3, members], terms[4, members] = failed[rows[:, -1]], failed[rows[:, best]]
