@@ -1,6 +1,6 @@
 """A compiled GO-FLOW chart: one signal at one point, and the intensities of all."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -35,11 +35,16 @@ from gomdd.systems.system import System
 
 _LOWERING = "writing the chart out over its points", "use fewer points"
 _BY_POINTS = "it has only its points: gomdd.intensities (gomdd intensities) gives each of them"
+_BY_PHASES = "its signals come and go: join the points that matter by types 40 and 30"
 _BY_OPERATORS = "an operator may fail at many points: see cut_sets, importance and what_if"
 
 
-def _refuse(query: str, reason: str) -> NoReturn:
-    raise ModelError(f"a GO-FLOW chart has no {query}, since {reason}")
+def _refused(query: str, reason: str) -> Callable[..., NoReturn]:
+    def refuse(*_: object, **__: object) -> NoReturn:
+        """This has no meaning for a GO-FLOW chart, and raises a ModelError that says why."""
+        raise ModelError(f"a GO-FLOW chart has no {query}, since {reason}")
+
+    return refuse
 
 
 class FlowSystem(System):
@@ -209,30 +214,16 @@ class FlowSystem(System):
         systems = (self.what_if(parameters={name: number}) for number in numbers.tolist())
         return Sweep(name, numbers, np.array([each.failure(level, time=time) for each in systems]))
 
-    def curve(self, *_: object, **__: object) -> NoReturn:
-        _refuse("curve over time", _BY_POINTS)
-
-    def mean_failure(self, *_: object, **__: object) -> NoReturn:
-        _refuse("mean over time", _BY_POINTS)
-
-    def mttf(self, *_: object, **__: object) -> NoReturn:
-        _refuse("mean time to failure", _BY_POINTS)
-
-    def steady_state(self, *_: object, **__: object) -> NoReturn:
-        _refuse("steady state", _BY_POINTS)
-
-    def minimal_cut_vectors(self, *_: object, **__: object) -> NoReturn:
-        _refuse("state vectors", _BY_OPERATORS)
-
-    minimal_path_vectors = minimal_cut_vectors
-
-    def derivative(self, *_: object, **__: object) -> NoReturn:
-        _refuse("logic derivatives", _BY_OPERATORS)
-
-    def state_importance(self, *_: object, **__: object) -> NoReturn:
-        _refuse("importance by state", _BY_OPERATORS)
-
-    state_fussell_vesely = state_importance
+    curve = _refused("curve over time", _BY_POINTS)
+    mean_failure = _refused("mean over time", _BY_POINTS)
+    mttf = _refused("mean time to failure", _BY_POINTS)
+    steady_state = _refused("steady state", _BY_POINTS)
+    frequency = mean_frequency = _refused("frequency of losses", _BY_POINTS)
+    sil = _refused("safety integrity level", _BY_POINTS)
+    unreliability = _refused("unreliability", _BY_PHASES)
+    minimal_cut_vectors = minimal_path_vectors = _refused("state vectors", _BY_OPERATORS)
+    derivative = _refused("logic derivatives", _BY_OPERATORS)
+    state_importance = state_fussell_vesely = _refused("importance by state", _BY_OPERATORS)
 
     def __repr__(self) -> str:
         return f"<System {self.name!r}: signal {self.output!r} at point {self.point!r}>"

@@ -113,7 +113,8 @@ class Passing(FlowOperator):
                 continue
             passes = self.passes(logic, point, inputs, draws)
             implied = EVERY_POINT if self.never_recovers else own.put(point, passes)
-            yield logic.all((supplied, passes)), implied & main.implied[point]
+            present = passes if supplied == logic.true else logic.all((supplied, passes))
+            yield present, implied & main.implied[point]
 
 
 def range_problems(

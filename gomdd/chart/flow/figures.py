@@ -12,7 +12,7 @@ import numpy as np
 from gomdd.chart.common_cause import Event
 from gomdd.errors import ModelError
 from gomdd.quantities.context import Context
-from gomdd.quantities.laws import Floats, hazard
+from gomdd.quantities.laws import Floats
 from gomdd.quantities.sources import Source
 from operators.fields import Quantity
 from operators.flow import FlowOperator
@@ -30,6 +30,10 @@ class Durations:
     owner: str
 
     @cached_property
+    def are_plain(self) -> bool:
+        return {*map(type, self.entries)} <= {float}
+
+    @cached_property
     def passing(self) -> list[int]:
         """The points before which some time may pass."""
         return [point for point, entry in enumerate(self.entries) if entry != 0]
@@ -37,7 +41,7 @@ class Durations:
     def at(self, context: Context, points: Sequence[int]) -> Floats:
         """With a row for each point, and a column for each sample or one for all."""
         entries = [self.entries[point] for point in points]
-        if {*map(type, entries)} <= {float}:
+        if self.are_plain:
             return np.array(entries, dtype=np.float64)[:, None]
         found = (
             context.figure(entry, self.scope, self.owner, f"durations[{point + 1}]")
@@ -59,14 +63,16 @@ class Figures:
     def shared(self, event: Event, peer: "Figures") -> "Figures":
         return dataclasses.replace(self, event=event, peer=peer)
 
-    @cached_property
+    @property
     def is_plain(self) -> bool:
         """Whether they are all plain numbers, so that their weights never change."""
         operator = self.operator
         if isinstance(operator, Generator):
             figures = operator.intensities
         elif isinstance(operator, Ageing):
-            figures = (getattr(operator, operator.given_as("rate")), *self.durations.entries)
+            if not self.durations.are_plain:
+                return False
+            figures = (getattr(operator, operator.given_as("rate")),)
         else:
             fields = map(operator.given_as, operator.probability_fields)
             figures = tuple(getattr(operator, field) for field in fields)
@@ -76,7 +82,7 @@ class Figures:
         """A field's whole value. It may have been given by one of its twins."""
         given, name = self.operator.given_as(field), self.operator.id
         quantity = getattr(self.operator, given)
-        if given == field and field != "rate" and isinstance(quantity, float):
+        if given == field and isinstance(quantity, float):
             return np.asarray(quantity)
         value = context.figure(quantity, self.scope, name, given)
         if given == "reliability":
@@ -113,11 +119,6 @@ class Figures:
                 f" {self.event.group.name!r} assumes that they are alike; let them share it"
             )
         return total * self.event.share_of(context)
-
-
-def _column(weights: Floats) -> list[Floats]:
-    """The rows of a table, as scalars where it has one column."""
-    return list(weights[:, 0] if weights.shape[1] == 1 else weights)
 
 
 @dataclass(frozen=True)
@@ -157,9 +158,10 @@ class Lifetime(Source):
 
     def weights(self, context: Context) -> Sequence[Floats]:
         hazards = self.figures.hazards(context, self.points)
-        surviving, failing = np.exp(-np.cumsum(hazards, axis=0)), hazard(hazards)[1]
+        surviving, failing = np.exp(-hazards.cumsum(axis=0)), -np.expm1(-hazards)
         failing[1:] *= surviving[:-1]
-        return _column(np.concatenate([surviving[-1:], failing[::-1]]))
+        weights = np.concatenate([surviving[-1:], failing[::-1]])
+        return list(weights[:, 0] if weights.shape[1] == 1 else weights)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from gomdd.chart.subchart import expanded_size
 from gomdd.chart.validation import connect, events_of_groups, parameter_problems
 from gomdd.errors import ModelError, nearest
 from gomdd.quantities.context import Context
+from gomdd.quantities.times import note_bare_times
 from operators.fields import Uncertain
 from operators.flow import FlowOperator
 from operators.flow.equipment import Ageing, Generator
@@ -43,7 +44,7 @@ def flatten_flow(
     flat = dataclasses.replace(flat, events=events)
     if not in_flow_order or any(map(flat.ageing_inputs, events.keys() & flat.operators.keys())):
         flat = _ordered(flat, problems)
-    if problems := problems or figure_problems(flat):
+    if problems := problems or figure_problems(flat, notes=True):
         raise ModelError(*dict.fromkeys(problems))
     return flat
 
@@ -142,7 +143,7 @@ def _group_problems(group: CommonCause, flat: FlatFlow) -> list[str]:
     return found
 
 
-def figure_problems(flat: FlatFlow) -> list[str]:
+def figure_problems(flat: FlatFlow, notes: bool = False) -> list[str]:
     """Evaluate every figure that is not a plain number, once."""
     context = flat.context(time=np.zeros(()))
     found = parameter_problems(flat.parameters, context)
@@ -159,7 +160,22 @@ def figure_problems(flat: FlatFlow) -> list[str]:
             if name is None:
                 return [str(error)]
             found.append(f"operator {name!r}: {error}")
+    if notes and not found and context.has_units and flat.header.time_unit is None:
+        _note_bare_times(flat, context)
     return found
+
+
+def _note_bare_times(flat: FlatFlow, context: Context) -> None:
+    """Plain numbers are not evaluated, so the context has yet to meet them."""
+    figures = [("chart", "durations", entry) for entry in flat.durations.entries]
+    for name, operator in flat.operators.items():
+        if isinstance(operator, Ageing):
+            figures += [(name, "durations", entry) for entry in operator.durations or ()]
+            figures.append((name, "rate", operator.rate or 0.0))
+    for owner, field, figure in figures:
+        if isinstance(figure, float) and not context.first_bare:
+            context.figure(figure, "", owner, field)
+    note_bare_times(context)
 
 
 def _evaluate(flat: FlatFlow, name: str, context: Context) -> None:

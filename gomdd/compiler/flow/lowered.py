@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from gomdd.chart.flow import FlatFlow
@@ -17,7 +18,7 @@ from gomdd.compiler.lowered import ModelCircuit, Variables
 from gomdd.compiler.state_sets import StateSet
 from gomdd.errors import ModelError
 from gomdd.mdd import Watch
-from gomdd.quantities.weights import Weights, evaluate
+from gomdd.quantities.weights import Weights
 from operators import Cumulative
 from operators.flow.equipment import Generator
 
@@ -84,10 +85,12 @@ class LoweredFlow(LoweredChart):
 
     def weights(self) -> Weights:
         context = self.flat.context()
-        sources = [
-            list(map(float, evaluate(variable, context))) if variable.figures.is_plain else variable
-            for variable in self._drawn
-        ]
+        is_plain = {name: self._drawn[own[0]].figures.is_plain for name, own in self.owned.items()}
+        with np.errstate(over="ignore", under="ignore"):
+            sources = [
+                list(map(float, variable.weights(context))) if is_plain[variable.name] else variable
+                for variable in self._drawn
+            ]
         return _WeightsAtAPoint(sources, self.variables.counts.tolist(), self.flat.parameters)
 
     @property

@@ -11,12 +11,14 @@ from operators.flow.base import Passing
 from operators.flow.equipment import RunningFailure
 from operators.flow.timeline import Points, Step, Timeline, points_in, up_to_last
 
+_STEPS_BETWEEN_CHECKS = 200
+
 
 class Wiring:
     """The `timelines` of the signals at the `wanted` points, and at those that these need."""
 
     def __init__(self, flat: FlatFlow, wanted: Mapping[str, Points], watch: Watch) -> None:
-        self.flat, self._watch = flat, watch
+        self.flat, self._watch, self._unchecked = flat, watch, 0
         self.ledger = Ledger(flat, Circuit(flat.worst), [])
         self._operators = {
             name: operator.numbered(flat.header.index_of)
@@ -29,6 +31,7 @@ class Wiring:
         self._needed = self._spread(wanted, stages)
         self.timelines = {name: Timeline(self.ledger.circuit) for name in flat.operators}
         self._draws: dict[str, OwnDraws] = {}
+        self._unused = OwnDraws(self.ledger, "", 0)  # for the gates, which draw nothing
         for stage in stages:
             if self._needed[stage[0]]:
                 self._write(stage)
@@ -59,14 +62,16 @@ class Wiring:
         for point in points:
             for put, steps in rules:
                 put(point, *next(steps))
-            if len(stage) > 1:
+            self._unchecked += len(stage)
+            if self._unchecked > _STEPS_BETWEEN_CHECKS:
                 self.ledger.circuit.check(self._watch)
-        self.ledger.circuit.check(self._watch)
+                self._unchecked = 0
 
     def _steps(self, name: str, points: Sequence[int]) -> Iterator[Step]:
         operator = self._operators[name]
         inputs = [self.timelines[signal] for signal in operator.inputs]
-        return operator.mapping_at(self.ledger.circuit, points, inputs, self._draws_of(name))
+        draws = self._draws_of(name) if operator.can_fail else self._unused
+        return operator.mapping_at(self.ledger.circuit, points, inputs, draws)
 
     def _draws_of(self, name: str) -> OwnDraws:
         flat, causes = self.flat, []
