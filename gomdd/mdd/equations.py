@@ -8,9 +8,11 @@ Any other cycle is written out as often as its solution can take to settle.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from gomdd.mdd.frontier.graph import Junction
+from gomdd.mdd.frontier.solution import ADVICE
 from gomdd.mdd.graphs import is_cycle, strong_components
 from gomdd.mdd.limits import Watch
-from gomdd.mdd.looped import Junction, LoopedCircuit
+from gomdd.mdd.looped import LoopedCircuit
 
 
 class NegatedUnknown(Exception):
@@ -69,7 +71,8 @@ class Equations:
             elif all(
                 term.need == 1 or len(terms.keys() & term.parts) == 1 for term in terms.values()
             ):
-                self._eliminate(terms, watch)
+                with watch.advising(ADVICE):
+                    self._eliminate(terms, watch)
             else:
                 self._iterate(terms, watch)
 

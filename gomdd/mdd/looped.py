@@ -1,20 +1,14 @@
 """A circuit in which loops are written out as gates, and which remembers their graphs."""
 
 import heapq
-from collections.abc import Mapping
-from dataclasses import dataclass
+import itertools
+from collections.abc import Mapping, Sequence
 
 from gomdd.mdd.circuit import Circuit
+from gomdd.mdd.frontier.graph import Junction
+from gomdd.mdd.frontier.solver import frontier_solver
 from gomdd.mdd.limits import Watch
-
-
-@dataclass
-class Junction:
-    """It is reached if its `guard` holds, and either its `feed` holds or a source is reached."""
-
-    guard: int
-    feed: int
-    sources: set[int]
+from gomdd.mdd.solvers import Method, Solver
 
 
 class LoopedCircuit(Circuit):
@@ -24,6 +18,25 @@ class LoopedCircuit(Circuit):
         """Of all the loops, with their indices here as sources."""
         self.junction_of: dict[int, int] = {}
         """For each condition that says "this junction is reached", the junction."""
+
+    def first_tests(self, variables: int) -> range:
+        """One at a time, so that `records` lists them."""
+        first = self._next
+        for variable in range(variables):
+            self.test(variable, 0)
+        return range(first, self._next, 2)
+
+    def own_solver(
+        self,
+        roots: Sequence[int],
+        states: Sequence[int],
+        method: Method,
+        order: Sequence[int] | None,
+        watch: Watch,
+    ) -> Solver | None:
+        if order is not None or not self.junction_of:
+            return None
+        return frontier_solver(self, self.junctions, self.junction_of, roots, states, method, watch)
 
     def reached(self, junctions: Mapping[int, Junction], watch: Watch) -> dict[int, int]:
         """The condition under which each junction is reached."""
@@ -79,3 +92,14 @@ class LoopedCircuit(Circuit):
             for neighbour in out.pop(name).union(arcs):
                 heapq.heappush(queue, cost(neighbour))
         return steps
+
+
+def carry_loops(old: Circuit, new: LoopedCircuit, wires: Sequence[int]) -> None:
+    """For a circuit that was copied gate by gate: `wires` has each old condition's counterpart."""
+    if not isinstance(old, LoopedCircuit):
+        return
+    new.junctions = [Junction(wires[j.guard], wires[j.feed], j.sources) for j in old.junctions]
+    newest = list(itertools.accumulate(wires, max))
+    for condition, junction in old.junction_of.items():
+        if wires[condition] > newest[condition - 1]:
+            new.junction_of[wires[condition]] = junction

@@ -1,0 +1,159 @@
+"""One question about a graph, answered from the kernel's tables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from _gomdd_kernel import Diagram, frontier
+from gomdd.mdd.diagrams import Floats, Indices, sensitivity
+from gomdd.mdd.frontier.leaves import Leaves
+from gomdd.mdd.limits import Watch
+
+ADVICE = (
+    "simplify the network, which is too densely meshed: make very reliable nodes and edges"
+    " perfect, or solve one district at a time"
+)
+DIAGRAM_ADVICE = "ask only for the smaller cut sets of this network, with max_order (--max-order)"
+
+SMALL = 100_000
+"""Up to about this many pairs of states, a diagram costs next to nothing."""
+
+_HOPELESS = 300  # times the memory limit; the estimate can be too high, but not by so much
+_TRUSTED, _TRUSTED_IF_PRECISE = 1e-4, 1e-20  # the least part of a figure that a difference may be
+
+
+class FrontierSolution:
+    def __init__(self, leaves: Leaves, states: Sequence[int], watch: Watch) -> None:
+        self._leaves, self._states = leaves, states
+        with watch.advising(ADVICE):
+            self._joins, self._path, self.estimate = leaves.problem().plan(watch.kernel)
+            watch.require(int(4 * self.estimate / _HOPELESS))
+        self._tables: frontier.Tables | None = None
+        self._first = np.cumsum([0, *states]).tolist()
+        pairs = [
+            (self._first[variable] + state, first_row + own)
+            for variable, first_row, class_of in leaves.weighted.values()
+            for state, own in enumerate(class_of)
+        ]
+        # Each state of a variable that the question rests on, and the row of its class.
+        self._state_rows, self._class_rows = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
+
+    @property
+    def cost(self) -> int:
+        return int(self.estimate) + 1
+
+    def tables(self, watch: Watch) -> frontier.Tables:
+        if self._tables is None:
+            with watch.advising(ADVICE):
+                self._tables = self._leaves.problem().tables(self._joins, watch.kernel)
+        return self._tables
+
+    def probability(self, table: Floats, watch: Watch, threaded: bool = True) -> Floats:
+        out = np.empty((2, table.shape[1]))
+        self.tables(watch).probability(self._by_class(table), out, watch.kernel)
+        return out
+
+    def probed(self, table: Floats, probes: int, watch: Watch) -> Floats:
+        """For each probe, the probabilities that its vertex is reached and that it is not."""
+        weights, first = self._by_class(table), self._leaves.rows - 2 * probes
+        weights[first::2] = 1
+        found = [self._conditional(column, watch)[:, first + 1 :: 2] for column in weights.T]
+        return np.array(found).reshape(-1, 2, probes).T
+
+    def sensitivity(self, weights: Floats, watch: Watch) -> Floats:
+        by_class = self._by_class(weights[:, None]).ravel()
+        given = self._conditional(by_class, watch)
+        found = np.zeros((3, len(weights)))
+        found[:2] = self.probability(weights[:, None], watch)
+        found[:2, self._state_rows] = given[:, self._class_rows]
+        # A step is from a state to the next of the same variable, in another class.
+        is_last = np.isin(self._state_rows + 1, self._first)
+        steps = np.flatnonzero(~is_last[:-1] & (np.diff(self._class_rows) != 0))
+        this, following = self._class_rows[steps], self._class_rows[steps + 1]
+        falls, is_trusted = _falls(given[:, None], this, following, _TRUSTED)
+        if not is_trusted.all():
+            if self.estimate <= SMALL:
+                return sensitivity(self.diagram(watch)[0], weights, watch)
+            precise = np.empty((4, len(by_class)))
+            self.tables(watch).precise_conditional(by_class, precise, watch.kernel)
+            parts = precise.reshape(2, 2, -1)
+            falls, is_trusted = _falls(parts, this, following, _TRUSTED_IF_PRECISE)
+        found[2, self._state_rows[steps]] = np.where(is_trusted, falls, np.nan)
+        return found
+
+    def sensitivities(self, table: Floats, watch: Watch) -> Floats:
+        found = np.empty((3, *table.shape))
+        for at, column in enumerate(table.T):
+            watch.poll(at / table.shape[1])
+            found[:, :, at] = self.sensitivity(np.ascontiguousarray(column), watch)
+        return found
+
+    def most_probable(self, costs: Floats, likeliest: Indices, watch: Watch) -> list[int]:
+        by_class = np.full(self._leaves.rows, np.inf)
+        np.minimum.at(by_class, self._class_rows, costs[self._state_rows])
+        chosen = set(self.tables(watch).cheapest(by_class, watch.kernel))
+        states: list[int] = likeliest.tolist()
+        for variable, first_row, class_of in self._leaves.weighted.values():
+            possible = [state for state, own in enumerate(class_of) if first_row + own in chosen]
+            own_costs = costs[self._first[variable] :]
+            states[variable] = min(possible, key=own_costs.__getitem__, default=states[variable])
+        return states
+
+    def order(self) -> list[int]:
+        """All the variables, in an order that keeps the frontier narrow."""
+        weighted = self._leaves.weighted
+        used = [weighted[leaf].variable for leaf in self._steps() if leaf in weighted]
+        return list(dict.fromkeys([*used, *range(len(self._states))]))
+
+    def diagram(self, watch: Watch, order: list[int] | None = None) -> tuple[Diagram, list[int]]:
+        """With its order. Only a question that rests on no variable may be given one."""
+        leaves, order = self._leaves, order or self.order()
+        position = {variable: at for at, variable in enumerate(order)}
+        steps = [
+            (leaf, position[own.variable], own.class_of)
+            if (own := leaves.weighted.get(leaf))
+            else (leaf, 0, (0,))
+            for leaf in self._steps()
+        ]
+        with watch.advising(ADVICE if self._tables is None else DIAGRAM_ADVICE):
+            problem, negated = leaves.problem(), not leaves.is_monotone
+            return problem.diagram(steps, self._states, order, negated, watch.kernel), order
+
+    def _steps(self) -> list[int]:
+        """The planned path, with each leaf that fixes ties just before the first to read them."""
+        after, done = self._leaves.after, dict[int, None]()
+        fixing = {leaf for leaves in after.values() for leaf in leaves}
+        pending = [leaf for leaf in reversed([0, *self._path]) if leaf not in fixing]
+        while pending:
+            if waiting := [leaf for leaf in after.get(pending[-1], ()) if leaf not in done]:
+                pending += waiting
+            else:
+                done[pending.pop()] = None
+        return list(done)
+
+    def _by_class(self, table: Floats) -> Floats:
+        weights = np.zeros((self._leaves.rows, table.shape[1]))
+        if len(table) != self._first[-1]:
+            raise ValueError("the table of weights does not fit the variables")
+        np.add.at(weights, self._class_rows, table[self._state_rows])
+        return weights
+
+    def _conditional(self, by_class: Floats, watch: Watch) -> Floats:
+        out = np.empty((2, len(by_class)))
+        self.tables(watch).conditional(np.ascontiguousarray(by_class), out, watch.kernel)
+        return out
+
+
+def _falls(
+    given: Floats, this: NDArray[np.intp], following: NDArray[np.intp], least: float
+) -> tuple[Floats, Floats]:
+    """The fall in P(true) from one class to another, and whether it is more than rounding.
+
+    `given` is indexed by true and false, by the parts that sum to a figure, and by class. The
+    smaller of the two sides loses fewer digits.
+    """
+    changes = (given[:, :, this] - given[:, :, following]).sum(axis=1)
+    scales = given[:, 0, this] + given[:, 0, following]
+    falls = np.where(scales[0] < scales[1], changes[0], 0 - changes[1])
+    return falls, np.abs(falls) >= least * scales.min(axis=0)

@@ -1,0 +1,164 @@
+"""The solver for roots that all ask what can be reached in the graph of a circuit's loops."""
+
+import dataclasses
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from _gomdd_kernel import frontier
+from gomdd.mdd.circuit import Circuit, Statistics
+from gomdd.mdd.diagrams import Floats
+from gomdd.mdd.frontier.graph import Graph, Junction, NotAGraph, Question
+from gomdd.mdd.frontier.leaves import LeafWriter, Leaves
+from gomdd.mdd.frontier.links import ROOT, Link, links_to
+from gomdd.mdd.frontier.solution import SMALL, FrontierSolution
+from gomdd.mdd.graphs import strong_components
+from gomdd.mdd.limits import Watch
+from gomdd.mdd.solvers import Diagrams, Method, Solution, Solver
+
+_FEWEST_PROBED = 6  # one pass with probes costs about as much as this many without
+
+
+def frontier_solver(
+    circuit: Circuit,
+    junctions: Sequence[Junction],
+    junction_of: Mapping[int, int],
+    roots: Sequence[int],
+    states: Sequence[int],
+    method: Method,
+    watch: Watch,
+) -> Solver | None:
+    """None if the roots ask more than that, or if the loops are a small part of the circuit."""
+    graph = Graph(circuit, junctions, junction_of)
+    try:
+        questions = [graph.question(root) for root in roots]
+        looped = sum(vertex < len(junctions) for vertex in graph.used)
+        plain = [c for v in graph.used for c in (graph.vertices[v].guard, graph.vertices[v].feed)]
+        plain += [condition for question in questions for condition in question.also]
+        gates = sum(graph.records[gate][0] > 0 for gate in graph.plain_gates(plain))
+        if not looped or gates + len(graph.used) - looped > 4 + looped**2 / 4:
+            return None
+        solver = FrontierSolver(circuit, graph, roots, questions, states, watch)
+    except NotAGraph:
+        return None
+    if method == "diagrams" or (method == "auto" and solver.is_small):
+        return solver.diagrams(watch)
+    solver.prepare(watch)
+    return solver
+
+
+class FrontierSolver:
+    def __init__(
+        self,
+        circuit: Circuit,
+        graph: Graph,
+        roots: Sequence[int],
+        questions: Sequence[Question],
+        states: Sequence[int],
+        watch: Watch,
+    ) -> None:
+        self._circuit, self._graph, self._roots = circuit, graph, roots
+        self._questions, self._states, self._limits = questions, states, watch.limits
+        self._diagrams: Diagrams | None = None
+        self._varying = [at for at, root in enumerate(roots) if root > circuit.true]
+        # Each is some roots, the probe of each, and the solution with those probes.
+        self._probed = [self._probing(group, watch) for group in self._groups()]
+        probed = {root for group, _, _ in self._probed for root in group}
+        self._alone = [root for root in range(len(roots)) if root not in probed]
+        self._solutions = {root: self._solving(questions[root], watch) for root in self._alone}
+        self._steps = 0
+
+    @property
+    def is_small(self) -> bool:
+        return len(self._varying) == 1 and self._solutions[self._varying[0]].estimate <= SMALL
+
+    @property
+    def statistics(self) -> Statistics:
+        return Statistics(
+            len(self._states), len(self._graph.used), 0, 1, self._steps, 0, "elimination"
+        )
+
+    def prepare(self, watch: Watch) -> None:
+        """Make the tables, which is most of the work."""
+        parts = [*self._solutions.values(), *(solution for _, _, solution in self._probed)]
+        self._steps = sum(part.tables(watch).pairs for part in parts)
+
+    def solution(self, root: int) -> Solution:
+        if root not in self._solutions:
+            with self._limits.watch("solving the network") as watch:
+                self._solutions[root] = self._solving(self._questions[root], watch)
+        return self._solutions[root]
+
+    def probabilities(self, table: Floats, watch: Watch) -> Floats:
+        found = np.empty((len(self._roots), 2, table.shape[1]))
+        for root in self._alone:
+            found[root] = self._solutions[root].probability(table, watch)
+        for roots, probes, solution in self._probed:
+            found[roots] = solution.probed(table, max(probes) + 1, watch)[probes]
+        return found
+
+    def diagrams(self, watch: Watch) -> Diagrams:
+        if self._diagrams is None:
+            leading = self._solving_root(self._varying[-1], watch)
+            if len(self._varying) > 1:  # the frontier finds one order for one question
+                built = self._circuit.build(self._roots, self._states, leading.order(), watch)
+                self._diagrams = Diagrams(*built)
+            else:
+                order = leading.order()
+                roots = [self._solutions[root].diagram(watch, order)[0] for root in self._alone]
+                nodes = sum(diagram.size for diagram in roots)
+                counts = dataclasses.replace(self.statistics, nodes=nodes, method="diagrams")
+                self._diagrams = Diagrams(roots, order, counts)
+        return self._diagrams
+
+    def _solving_root(self, root: int, watch: Watch) -> FrontierSolution:
+        return self._solutions.get(root) or self._solving(self._questions[root], watch)
+
+    def _groups(self) -> list[list[int]]:
+        """The roots that ask for one vertex each, by the connected part of the graph."""
+        vertex_of = {at: self._questions[at].vertex for at in self._varying}
+        if len(vertex_of) < _FEWEST_PROBED:
+            return []
+        near = [list(vertex.sources) for vertex in self._graph.vertices]
+        for at, vertex in enumerate(self._graph.vertices):
+            for source in vertex.sources:
+                near[source].append(at)
+        part_of = {v: at for at, part in enumerate(strong_components(near)) for v in part}
+        groups = defaultdict(list)
+        for root, asked in vertex_of.items():
+            if asked is not None:
+                groups[part_of[asked]].append(root)
+        return [group for group in groups.values() if len(group) >= _FEWEST_PROBED]
+
+    def _probing(
+        self, roots: list[int], watch: Watch
+    ) -> tuple[list[int], list[int], FrontierSolution]:
+        asked = [next(iter(self._questions[root].targets)) for root in roots]
+        links, ends = links_to(self._graph.vertices, set(asked), any_will_do=False)
+        probes = {end: at for at, end in enumerate(dict.fromkeys(ends.values()))}
+        leaves = LeafWriter(self._graph, self._states).write(links, (), probes, 0, False)
+        solution = FrontierSolution(leaves, self._states, watch)
+        return roots, [probes[ends[vertex]] for vertex in asked], solution
+
+    def _solving(self, question: Question, watch: Watch) -> FrontierSolution:
+        watch.poll()
+        return FrontierSolution(self._leaves(question), self._states, watch)
+
+    def _leaves(self, question: Question) -> Leaves:
+        need, inverted = question.need, question.inverted
+        links, ends = links_to(self._graph.vertices, question.targets, any_will_do=need == 1)
+        counts: Counter[int] = Counter()
+        for target, end in ends.items():
+            counts[end] += question.targets[target]
+        if need > counts.total():  # it is never met, which is "not always"
+            links, counts, need, inverted = (
+                [Link(ROOT, 0, False, ())],
+                Counter([0]),
+                1,
+                not inverted,
+            )
+        elif min(need, counts.total() - need + 1) > frontier.MOST_COUNTED:
+            raise NotAGraph
+        writer = LeafWriter(self._graph, self._states)
+        return writer.write(links, question.also, counts, need, inverted)
