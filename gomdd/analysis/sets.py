@@ -167,9 +167,6 @@ class MinimalSets(Tabular):
         nothing = "it always works" if self.kind == "path" else "every operator is nominal"
         return " and ".join(phrases) or nothing
 
-    def _table_of(self, listed: list[StateSet], text: Callable[[StateSet], str]) -> Table:
-        return sets_table(self, listed, 12)
-
     @cached_property
     def _total(self) -> float | None:
         """What the sets have a share of, unless that would take far longer than they did."""

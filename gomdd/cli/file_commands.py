@@ -160,6 +160,8 @@ def report(
         samples=samples,
         seed=seed,
         order=solving.variable_order,
+        method=solving.solver,
+        point=solving.point,
         memory_limit=solving.memory_limit,
         time_limit=solving.time_limit,
         notes=source.notes,
