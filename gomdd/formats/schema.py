@@ -1,14 +1,21 @@
 """A JSON Schema of the chart file, for editors."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
-from gomdd.chart.records import FORMAT, CommonCause, Header, Instance, Parameters, Ports
-from operators import TYPES, Operator
+from gomdd.chart import Chart
+from gomdd.chart.builder import DECLARATIONS
+from gomdd.chart.chart import BaseChart
+from gomdd.chart.flow import KIND, FlowChart
+from gomdd.chart.plain_data import BODY_FIELDS
+from gomdd.chart.records import FORMAT, CommonCause, Instance, Parameters, Ports
+from operators import Operator
 from operators.fields import Record
 
 _NAME = {"type": ["string", "integer"]}
+_TIME = {"type": ["number", "string", "null"], "minimum": 0}
 
 
 def _numbers_for_names(part: Any) -> Any:
@@ -21,62 +28,118 @@ def _numbers_for_names(part: Any) -> Any:
     return part | _NAME if part.get("type") == "string" and "minLength" in part else part
 
 
-def json_schema() -> dict[str, Any]:
-    """The schema of a chart in JSON or TOML, with every operator type defined so far."""
-    kinds: list[type[Operator]] = [*dict.fromkeys(TYPES.values()), Instance]
-    records: list[type[Record]] = [*kinds, Header, Parameters, Ports, CommonCause]
-    found, schema = models_json_schema([(record, "validation") for record in records])
-    definitions = _numbers_for_names(schema["$defs"])
-    references = {record: found[record, "validation"] for record in records}
+def _types_of(chart: type[BaseChart]) -> list[type[Operator]]:
+    return [*dict.fromkeys(chart.operator_types.values()), Instance]
 
-    def properties(record: Any) -> dict[str, Any]:
-        fields: dict[str, Any] = definitions[references[record]["$ref"].rpartition("/")[2]][
-            "properties"
-        ]
+
+class _Definitions:
+    """The schemas of the records, which pydantic derives from their fields."""
+
+    def __init__(self, records: Iterable[type[Record]]) -> None:
+        wanted = list(dict.fromkeys(records))
+        found, schema = models_json_schema([(record, "validation") for record in wanted])
+        self.by_name: dict[str, Any] = _numbers_for_names(schema["$defs"])
+        self.references = {record: found[record, "validation"] for record in wanted}
+
+    def properties(self, record: type[Record]) -> dict[str, Any]:
+        name = self.references[record]["$ref"].rpartition("/")[2]
+        fields: dict[str, Any] = self.by_name[name]["properties"]
         return fields
 
-    choices, every_type = [], list[Any]()
-    for kind in kinds:
-        given = [Instance.file_type] if kind is Instance else [kind.type_name, kind.type_number]
-        names = [name for name in list[Any](given) if name is not None]
-        properties(kind)["type"] = {"enum": names}
-        properties(kind).pop("lifetime", None)
-        every_type += names
-        choices.append({"if": {"properties": {"type": {"enum": names}}}, "then": references[kind]})
-    properties(CommonCause)["model"] = {
-        "enum": ["beta-factor", "MGL", "alpha-factor", "phi-factor"]
-    }
-    definitions["operator"] = {
-        "type": "object",
-        "required": ["id", "type"],
-        "properties": {"type": {"enum": every_type}},
-        "allOf": choices,
-    }
-    body = properties(Parameters) | {
-        "operators": {"type": "array", "items": {"$ref": "#/$defs/operator"}},
-        "common_causes": {"type": "array", "items": references[CommonCause]},
-    }
-    subchart = {"type": "object", "required": ["outputs"], "additionalProperties": False}
-    return {
-        "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "title": "gomdd chart",
-        "type": "object",
-        "required": ["operators"],
-        "additionalProperties": False,
-        "properties": {
-            "$schema": {"type": "string"},
-            "format": {"const": FORMAT},
-            **properties(Header),
+    def operator(self, kinds: list[type[Operator]]) -> dict[str, Any]:
+        """Its type chooses its other fields."""
+        choices, every_type = [], list[Any]()
+        for kind in kinds:
+            given = [Instance.file_type] if kind is Instance else [kind.type_name, kind.type_number]
+            names = [name for name in list[Any](given) if name is not None]
+            fields = self.properties(kind)
+            fields["type"] = {"enum": names}
+            fields.pop("lifetime", None)
+            if "initially_open" in fields:
+                fields["initially_open"]["anyOf"].append({"type": "boolean"})
+            every_type += names
+            is_kind = {"properties": {"type": {"enum": names}}}
+            choices.append({"if": is_kind, "then": self.references[kind]})
+        return {
+            "type": "object",
+            "required": ["id", "type"],
+            "properties": {"type": {"enum": every_type}},
+            "allOf": choices,
+        }
+
+    def chart(self, chart: type[BaseChart], operator: str) -> dict[str, Any]:
+        """`operator` is the name under which its operators' schema is defined."""
+        self.by_name[operator] = self.operator(_types_of(chart))
+        sections = self.properties(Parameters) | {
+            "operators": {"type": "array", "items": {"$ref": f"#/$defs/{operator}"}},
+            **{
+                section: {"type": "array", "items": self.references[record]}
+                for section, (_, record) in DECLARATIONS.items()
+                if section in chart.sections
+            },
+        }
+        inner = self.properties(Ports) | {s: sections[s] for s in BODY_FIELDS if s in sections}
+        subchart = {"type": "object", "required": ["outputs"], "additionalProperties": False}
+        header = self.properties(chart.header_type) | {
+            "mission_time": _TIME,
             "value_names": {
                 "type": ["array", "object"],
                 "items": _NAME,
                 "additionalProperties": _NAME,
             },
-            **body,
-            "subcharts": {
-                "type": "object",
-                "additionalProperties": subchart | {"properties": properties(Ports) | body},
+        }
+        return {
+            "additionalProperties": False,
+            "properties": {
+                "$schema": {"type": "string"},
+                "format": {"const": FORMAT},
+                **{field: header[field] for field in chart.header_type.file_fields()},
+                **sections,
+                "subcharts": {
+                    "type": "object",
+                    "additionalProperties": subchart | {"properties": inner},
+                },
             },
-        },
-        "$defs": definitions,
+        }
+
+
+def json_schema() -> dict[str, Any]:
+    """The JSON Schema of a GO chart or a GO-FLOW chart in JSON or TOML.
+
+    An editor completes and checks a file with it. It has every operator type defined so far.
+
+    >>> import gomdd
+    >>> gomdd.json_schema()["title"]
+    'gomdd chart'
+    """
+    records: list[type[Record]] = [Parameters, Ports, *(kind for _, kind in DECLARATIONS.values())]
+    for chart in (Chart, FlowChart):
+        records += [*_types_of(chart), chart.header_type]
+    definitions = _Definitions(records)
+    definitions.properties(CommonCause)["model"] = {
+        "enum": ["beta-factor", "MGL", "alpha-factor", "phi-factor"]
+    }
+    go, flow = definitions.chart(Chart, "operator"), definitions.chart(FlowChart, "flow_operator")
+    flow["properties"]["kind"] = {"const": KIND}
+    # What both kinds share is at the top, and what depends on the kind is in the branches.
+    by_kind = ("operators", "subcharts")
+    every = flow["properties"] | go["properties"]
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "gomdd chart",
+        "type": "object",
+        "additionalProperties": False,
+        "properties": every | {"operators": {"type": "array"}, "subcharts": {"type": "object"}},
+        "if": {"anyOf": [{"required": ["kind"]}, {"required": ["points"]}]},
+        "then": _branch(flow, by_kind) | {"required": ["points", "operators"]},
+        "else": _branch(go, by_kind)
+        | {"anyOf": [{"required": ["operators"]}, {"required": ["event_trees"]}]},
+        "$defs": definitions.by_name,
+    }
+
+
+def _branch(chart: dict[str, Any], own: Iterable[str]) -> dict[str, Any]:
+    fields = chart["properties"]
+    return chart | {
+        "properties": dict.fromkeys(fields, True) | {name: fields[name] for name in own}
     }
