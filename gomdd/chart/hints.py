@@ -38,7 +38,7 @@ _GLOSSES = {
 }
 
 
-def meaning_hint(name: object, fields: Collection[str]) -> str:
+def _meaning_hint(name: object, fields: Collection[str]) -> str:
     """The end of a message that names the field which means what the name seems to."""
     text = str(name).casefold()[:200]
     by_word = (f for pattern, found in _MEANINGS.items() if re.search(pattern, text) for f in found)
@@ -55,7 +55,7 @@ def field_hint(name: object, fields: Collection[str]) -> str:
     """The end of a message about an unknown field: a slip of spelling, or else a near meaning."""
     is_slip = not any(field in fields for field in fields_called(name))
     slip = nearest(name, fields, 0.85) if is_slip else ""
-    return slip or meaning_hint(name, fields) or nearest(name, fields, _ALIKE) or _listed(fields)
+    return slip or _meaning_hint(name, fields) or nearest(name, fields, _ALIKE) or _listed(fields)
 
 
 def _listed(fields: Collection[str]) -> str:

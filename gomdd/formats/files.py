@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import shutil
+from collections.abc import Collection
 from pathlib import Path
 from typing import TypeAlias
 
@@ -45,6 +46,12 @@ def as_path(path: object) -> Path:
     return Path(path)
 
 
+def ending(path: Path, known: Collection[str]) -> str:
+    if path.suffix.lower() not in known:
+        raise ModelError(f"the file's name must end in one of {', '.join(known)}", source=str(path))
+    return path.suffix.lower()
+
+
 def check_size(size: int) -> None:
     if size > MAX_FILE_BYTES:
         raise LimitError(f"the file holds more than the limit of {MAX_FILE_BYTES >> 20} MB")
@@ -81,6 +88,11 @@ def decode(data: bytes, path: Path, encoding: str | None, declared: str | None =
     if "\0" in text:
         raise ModelError("the file is not text")
     return _unfenced(text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def declared_encoding(xml: bytes) -> str | None:
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", xml)
+    return declared[1].decode() if declared else None
 
 
 def _unfenced(text: str) -> str:

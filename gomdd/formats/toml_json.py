@@ -1,16 +1,23 @@
 """TOML and JSON, which hold the same structure."""
 
 import json
+import re
 import tomllib
+import unicodedata
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
-from gomdd.errors import LimitError, ModelError, brief
+from gomdd.errors import LimitError, ModelError, brief, note
 from gomdd.formats.files import MAX_NESTING, field_name, plain_id
+from gomdd.formats.models import Loadable, from_data
 from operators import TYPES
 
-_NAMED_BY_USER = ("parameters", "subcharts")
-_IDS = ("id", "inputs", "outputs", "signals", "members")
+_JSON_STRING = r'"(?:[^"\\\n]|\\.)*+"'
+_TOML_TEXT = rf"""(?s:\"{{3}}.*?\"{{3}}|'{{3}}.*?'{{3}})|{_JSON_STRING}|'[^'\n]*'|#.*"""
+_FLAWS = {".json": "comments, last commas and odd spaces", ".toml": "odd spaces"}
+_NAMED_BY_USER = ("parameters", "subcharts", "states")
+_IDS = ("id", "inputs", "outputs", "signals", "members", "works", "fails", "points")
 _BULK = ("table", "diagram", "cut_vectors", "path_vectors")
 _PLAIN_FIELDS = frozenset(
     {"id", "type", "label", "inputs", "failure", "probabilities", "k", "rate"}
@@ -25,7 +32,31 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return table
 
 
-def parse(text: str, suffix: str) -> dict[str, Any]:
+def read(text: str, path: Path) -> Loadable:
+    try:
+        return from_data(_parse(text, path.suffix.lower()))
+    except ModelError as error:
+        if (mended := _mended(text, path.suffix.lower())) == text:
+            raise
+        try:
+            model = from_data(_parse(mended, path.suffix.lower()))
+        except ModelError:
+            raise error from None
+    note(f"{path}: read without its {_FLAWS[path.suffix.lower()]}, and with accents composed")
+    return model
+
+
+def _mended(text: str, suffix: str) -> str:
+    """Without what editors and copying leave in a file, outside its strings."""
+    flaw = "[\xa0\u2000-\u200b\u202f\u3000]"
+    if suffix == ".json":
+        text = re.sub(rf"({_JSON_STRING})|//.*|/\*(?s:.*?)\*/", lambda m: m[1] or " ", text)
+        flaw += r"|,(?=\s*[\]}])"
+    kept = _JSON_STRING if suffix == ".json" else _TOML_TEXT
+    return unicodedata.normalize("NFC", re.sub(f"({kept})|{flaw}", lambda m: m[1] or " ", text))
+
+
+def _parse(text: str, suffix: str) -> dict[str, Any]:
     try:
         if suffix == ".toml":
             data = tomllib.loads(text)

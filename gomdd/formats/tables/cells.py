@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
@@ -130,6 +131,11 @@ class Names:
         if found := self._folded.get(_fold(name)):
             self.respelt[name] = found
         return found
+
+    def alike(self) -> list[str]:
+        """The names that differ from another only in letter case or spacing."""
+        counts = Counter(map(_fold, self._known))
+        return [name for name in self if counts[_fold(name)] > 1]
 
     def listed(self, cell: Any) -> list[str]:
         """Semicolons separate ids. So do commas or spaces, where only that gives known ids."""

@@ -24,6 +24,7 @@ class Field:
     holds: Holds
     hint: str
     is_list: bool = False
+    may_be_flag: bool = False
 
     @property
     def is_figure(self) -> bool:
@@ -90,7 +91,7 @@ FLOW_OPERATOR = {
     "steps": Field(Holds.WHOLE, "For a delay: by how many points. Blank: 1."),
     "failure_to_open": Field(Holds.CHANCE, "For a switch: that a demand does not open it."),
     "failure_to_close": Field(Holds.CHANCE, "For a switch: that a demand does not close it."),
-    "initially_open": Field(Holds.CHANCE, "For a switch: that it starts open. Blank: 0."),
+    "initially_open": Field(Holds.CHANCE, "For a switch: that it starts open.", may_be_flag=True),
     "start": Field(Holds.NAME, "For a phase: its first point, by name or number."),
     "end": Field(Holds.NAME, "For a phase: its last point, by name or number."),
     "durations": _list(Holds.TIME, "The time that passes up to each point"),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from gomdd.chart.hints import field_hint, meaning_hint
+from gomdd.chart.hints import field_hint
 from gomdd.chart.trade_names import name_key
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.formats.files import field_name
@@ -24,7 +24,7 @@ from gomdd.formats.tables.titles import UNIT_COLUMN, Meaning, Renaming
 from gomdd.quantities.units import parse_unit
 
 _ROWS_SEARCHED = 200
-_MISSPELT = 0.72
+_MISSPELT, _SLIP = 0.72, 0.85  # how like a field's name a title is
 # A column of numbers under such a title has never been skipped. To add to this would refuse files.
 _FIGURE_TITLE = re.compile(
     r"""fail|prob|premat|rate|repair|interval|weibull|lambda|λ|^p.?\d*.?$|mttr|mdt|mt[bt]f
@@ -215,16 +215,25 @@ def _column(
         return replace(column, is_plain=not meaning.preference)
     if has_rival or cells.is_note(name) or name_key(name) in words.EVERYDAY or not texts:
         return column
-    # Words such as "leak" under "Failure mode" are notes, and figures are not.
-    has_figures = any(re.match(r"[0-9.]+\s*\S*$|\w+\(", text) for text in texts)
-    figures = [name for name, field in fields.items() if field.is_figure]
-    is_misspelt = nearest(name, fields, 0.85) or (
-        near and (has_figures or not nearest(name, figures, _MISSPELT))
-    )
-    if is_misspelt or (has_figures and (meaning_hint(name, fields) or _FIGURE_TITLE.search(name))):
+    if _is_mistake(name, texts, bool(near), fields):
         advice = (
             "Say what it is with columns= (--column), or start its title with # if it is a note"
         )
         hint = field_hint(name, fields) or "."
         return replace(column, problem=f"unknown field or unit{hint} {advice}")
     return column
+
+
+def _is_mistake(name: str, texts: list[str], is_near: bool, fields: Fields) -> bool:
+    """Whether a column that is no field seems meant as one.
+
+    Words such as "leak" under "Failure mode" are notes, and figures under it are not.
+    """
+    figures = {name: field for name, field in fields.items() if field.is_figure}
+    if nearest(name, fields, _SLIP) or (is_near and not nearest(name, figures, _MISSPELT)):
+        return True
+    if not any(re.match(r"[0-9.]+\s*\S*$|\w+\(", text) for text in texts):
+        return False
+    if titles.meanings(re.split(r"[(\[（]", name)[0], figures):  # and so its unit is not known
+        return True
+    return (is_near or bool(_FIGURE_TITLE.search(name))) and not words.OTHER_QUANTITY.search(name)

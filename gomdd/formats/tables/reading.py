@@ -11,7 +11,7 @@ from gomdd.formats.files import field_name
 from gomdd.formats.grids.grid import Grid
 from gomdd.formats.tables import cells
 from gomdd.formats.tables import header as headers
-from gomdd.formats.tables.fields import Layout
+from gomdd.formats.tables.fields import GO_CHART, Layout
 from gomdd.formats.tables.header import Column, Header
 from gomdd.formats.tables.row_types import FindType, row_type
 from gomdd.formats.tables.rows import Rows, some
@@ -50,7 +50,7 @@ def read(
         model, rows = attempt(columns)
     except ModelError as error:
         certain = [c for c in columns if not (c.may_be_note and (c.meaning or c.problem))]
-        is_plain = header.is_plain and records <= _FIRST_RECORDS and "inputs" in layout.of_rows
+        is_plain = header.is_plain and records <= _FIRST_RECORDS and layout is GO_CHART
         if certain == columns or not is_plain or not _stands_alone(certain, attempt):
             raise ModelError(*error.problems, *_unread_numbers(columns, error)) from None
         for column in [column for column in columns if column not in certain]:

@@ -280,6 +280,8 @@ class Rows:
                 return cells.flag_of(cell)
             case Holds.WHOLE:
                 return self._numbers.whole(cell)
+        if field.may_be_flag and str(cell).casefold() in ("true", "false", "yes", "no"):
+            return cells.flag_of(cell)
         figure = self._numbers.quantity(cell, self._parameters, field.holds is Holds.CHANCE)
         if isinstance(figure, str):
             self._check_expression(figure)

@@ -130,7 +130,7 @@ def unit_in(text: str, holds: Holds) -> Unit | None:
 class Renaming:
     """The user's own titles for columns, as `load` takes them."""
 
-    def __init__(self, columns: Mapping[str, str] | None) -> None:
+    def __init__(self, columns: Mapping[str, str] | None = None) -> None:
         given = {} if columns is None else columns
         if not isinstance(given, Mapping) or not all(isinstance(v, str) for v in given.values()):
             raise ModelError(f"columns must map titles to fields, not {brief(columns)}")

@@ -1,5 +1,7 @@
 """The words that people put in sheets. The names of fields are in `gomdd.chart.trade_names`."""
 
+import re
+
 from gomdd.chart.trade_names import name_key
 
 
@@ -17,6 +19,8 @@ BLANKS_UNLESS_TEXT = frozenset({"na", "none", "(none)", "null", "nil", "无", "�
 NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "备注")
 EVERYDAY = _keys("source, date, status, number, numbers, factory, area, site, flow, table")
 """Headers that are close to a field's name by chance."""
+OTHER_QUANTITY = re.compile(r"flow|rated|power|pressure|cost|price|date|baud|^p[hnv]$|流量|额定")
+"""Words in a title which show that its numbers are no failure data, as in "Flow rate"."""
 
 UNIT = _keys("unit, units, uom, unit of measure, 单位, 單位, einheit, unité")
 RATES_BY_UNIT = _keys("fit, fits, fit rate, fpmh")

@@ -120,7 +120,7 @@ def _is_same(old: Any, new: Any, field: str, layout: Layout) -> bool:
             return list(map(respelt, value))
         return numbers.quantity(value, cells.Names(()), True) if isinstance(value, str) else value
 
-    if old == new:
+    if old == new or (field in ("start", "end", "level") and str(old) == str(new)):
         return True
     numbers = cells.Numbers(Grid({}), ())
     return field_of(field, layout.fields()).is_figure and bool(respelt(old) == new)

@@ -1,0 +1,102 @@
+"""The models that come with gomdd, to try things on and to start one's own from."""
+
+from pathlib import Path
+from typing import Literal, NamedTuple, overload
+
+from gomdd.chart import Chart
+from gomdd.chart.flow import FlowChart
+from gomdd.errors import ModelError, brief, naming, nearest
+from gomdd.formats import files
+from gomdd.formats.files import PathLike, field_name
+from gomdd.formats.loading import load
+from gomdd.formats.models import AnyModel, Loadable
+from gomdd.formats.saving import save
+from gomdd.formats.tables.starter import starter_bytes
+from gomdd.systems.function import StructureFunction
+
+_FOLDER = Path(__file__).parent.parent / "examples"
+
+
+class Example(NamedTuple):
+    kind: str
+    """The kind of model, by which it can be asked for too."""
+    file: str
+
+
+EXAMPLES = {
+    "water_supply": Example("go_chart", "water_supply.toml"),
+    "standby_pumps": Example("standby", "standby_pumps.toml"),
+    "safety_function": Example("safety_function", "safety_function.toml"),
+    "bridge": Example("network", "bridge.csv"),
+    "two_lamps": Example("go_flow", "two_lamps.toml"),
+    "tank_overflow": Example("fault_tree", "tank_overflow.xml"),
+    "loss_of_power": Example("event_tree", "loss_of_power.toml"),
+    "service_system": Example("structure_function", "service_system.toml"),
+}
+
+
+def listing() -> str:
+    """The examples in a line, as help and errors name them."""
+    return ", ".join(n if n == e.kind else f"{n} (or {e.kind})" for n, e in EXAMPLES.items())
+
+
+def _file(name: str) -> Path:
+    known = {key: entry.file for own, entry in EXAMPLES.items() for key in (own, entry.kind)}
+    if field_name(name) not in known:
+        hint = nearest(name, known, 0.7) or f"; there are {listing()}"
+        raise ModelError(f"unknown example {brief(name)}{hint}")
+    return _FOLDER / known[field_name(name)]
+
+
+@overload
+def example(  # type: ignore[overload-overlap]
+    name: Literal[
+        "water_supply",
+        "standby_pumps",
+        "safety_function",
+        "bridge",
+        "tank_overflow",
+        "loss_of_power",
+    ] = ...,
+) -> Chart: ...
+@overload
+def example(name: Literal["two_lamps"]) -> FlowChart: ...  # type: ignore[overload-overlap]
+@overload
+def example(name: Literal["service_system"]) -> StructureFunction: ...  # type: ignore[overload-overlap]
+@overload
+def example(name: str) -> AnyModel: ...
+def example(name: str = "water_supply") -> Loadable:
+    """A small model that comes with gomdd, by its own name or by its kind.
+
+    | Name | Kind | What it shows |
+    |---|---|---|
+    | "water_supply" | "go_chart" | Two branches with three levels of service |
+    | "standby_pumps" | "standby" | A duty pump, a cold spare and one crew |
+    | "safety_function" | the same | Tested sensors and valves, with common causes |
+    | "bridge" | "network" | Five pipes, one of which works both ways |
+    | "two_lamps" | "go_flow" | Lamps that are switched on at different times |
+    | "tank_overflow" | "fault_tree" | A fault tree in the Open-PSA format |
+    | "loss_of_power" | "event_tree" | Three sequences over a GO chart |
+    | "service_system" | "structure_function" | Three components with several states |
+
+    >>> import gomdd
+    >>> round(gomdd.compile(gomdd.example("bridge")).failure(), 12)
+    0.02152
+    """
+    model: Loadable = load(_file(name))
+    return model
+
+
+def write_starter(name: str, path: PathLike) -> None:
+    """Write an example to edit. A file of its own format keeps its comments."""
+    source, target = _file(name), files.as_path(path)
+    if target.exists():
+        raise ModelError("the file exists already, and is left as it is", source=str(target))
+    suffix = target.suffix.lower()
+    if suffix in (".csv", ".xlsx"):
+        with naming(str(target)):
+            files.write_bytes(target, starter_bytes(load(source), target))
+    elif suffix == source.suffix:
+        files.write_bytes(target, source.read_bytes())
+    else:
+        save(load(source), target)

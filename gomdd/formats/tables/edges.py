@@ -1,0 +1,83 @@
+"""Networks as tables: a row is an edge, or a node that has data."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from gomdd.chart import Chart
+from gomdd.chart.network import Network
+from gomdd.errors import ModelError
+from gomdd.formats import networks
+from gomdd.formats.grids.grid import Grid
+from gomdd.formats.networks import Attributes, Link, Terminals
+from gomdd.formats.tables import charts, reading, writing
+from gomdd.formats.tables.fields import EDGE, GO_CHART, NETWORK
+from gomdd.formats.tables.header import Column, Header
+from gomdd.formats.tables.rows import Entry, Rows
+
+
+def _no_type(name: object) -> None:
+    """The type of an edge, such as "pipe", is a note."""
+
+
+def read(grid: Grid, header: Header, path: Path, asked: Terminals) -> Chart:
+    def build(rows: Rows, columns: Sequence[Column]) -> Chart:
+        stated = Terminals(
+            *(rows.settings.pop(field, None) for field in ("sources", "targets", "k"))
+        )
+        nodes: dict[str, Attributes] = {}
+        edges: list[Link] = []
+        node_rows, edge_rows = dict[str, int](), []
+        for number, entry in rows.entries.items():
+            if entry.get("type") in NETWORK.records:
+                continue
+            fields = {f: v for f, v in entry.items() if f not in (*EDGE, "type")}
+            if strays := fields.keys() - NETWORK.of_rows.keys():
+                raise ModelError(
+                    f"row {number}, column {min(strays)!r}: no field of a node or an edge"
+                )
+            if "node" not in entry:
+                nodes |= {entry[end]: {} for end in ("from", "to") if entry[end] not in nodes}
+                edges.append(
+                    (
+                        entry["from"],
+                        entry["to"],
+                        entry.get("directed", False),
+                        charts.with_weibull(fields),
+                    )
+                )
+                edge_rows.append(number)
+            elif {"from", "to"} & entry.keys() or node_rows.setdefault(
+                entry["node"], number
+            ) != number:
+                raise ModelError(f"row {number}: a node has one row, with no 'from' or 'to'")
+            else:
+                nodes[entry["node"]] = charts.with_weibull(fields)
+        data = networks.chart_data(nodes, edges, asked, stated)
+        links = (operator["id"] for operator in data["operators"] if operator["type"] == "edge")
+        places = node_rows | dict(zip(links, edge_rows, strict=True))
+        with charts.row_numbers(rows, {f"operator {name!r}": row for name, row in places.items()}):
+            return Chart.from_dict(charts.chart_data(rows, lambda entry: entry) | data)
+
+    return reading.read(grid, header, NETWORK, _no_type, build, path)
+
+
+def entries_of(data: dict[str, Any], network: Network) -> list[Entry]:
+    """The rows of a chart file that is a network, with its settings in the first."""
+    edges, others = [], []
+    for entry in writing.chart_entries(data, GO_CHART):
+        name, kind = entry["id"], entry["type"]
+        fields = {f: v for f, v in entry.items() if f not in ("id", "type", "inputs", "is_source")}
+        if kind == "edge":
+            (tail, head), is_directed = network.ends[name], network.is_directed(name)
+            fields |= {"directed": True} if is_directed else {}
+            edges.append({"id": name, "from": tail, "to": head, **fields})
+        elif kind == "node":
+            others += [{"node": name, **fields}] if fields else []
+        elif kind != 11:
+            others.append(entry)
+    entries = [*edges, *others] or [{}]
+    entries[0] |= writing.settings_of(data, entries, NETWORK)
+    entries[0] |= {"sources": network.sources, "targets": list(network.targets)}
+    entries[0] |= {"k": network.k} if network.k < len(network.targets) else {}
+    return entries

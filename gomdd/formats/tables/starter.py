@@ -1,0 +1,128 @@
+"""A table to start from: spare columns, and in a workbook drop-down lists, hints and a guide."""
+
+import inspect
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from gomdd.formats import sheets
+from gomdd.formats.grids.grid import Row
+from gomdd.formats.models import Loadable
+from gomdd.formats.tables import functions, writing
+from gomdd.formats.tables.fields import FLOW_CHART, GO_CHART, NETWORK, Field, Fields, Holds, Layout
+from gomdd.formats.tables.forms import forms_of
+from gomdd.formats.tables.titles import field_of
+from gomdd.systems.function import StructureFunction
+from operators import TYPES, Operator
+from operators.flow import FLOW_TYPES
+
+_ROWS = 1000  # that get the lists and hints
+_SPARE = (
+    *("failure", "rate", "mttr", "test_interval", "k", "members", "running", "start_failure"),
+    *("crews", "ccf_model", "factors", "mission_time", "directed", "node"),
+)
+_RECORDS = {
+    "dependency": "Lets its `members` share standby or crews. For a pair of a duty and a spare,"
+    " list both and put 1 under `running`.",
+    "common_cause": "Lets its `members` fail together, by `ccf_model` and `factors`.",
+    "parameter": "Names the figure under `parameter_value`, for other cells to use.",
+    "event_tree": "An initiating event, with its `frequency`. Its sequences follow it.",
+    "sequence": "One outcome of an event tree: what `works`, what `fails`, and its `end_state`.",
+}
+_CHOICES = {
+    "ccf_model": "beta-factor,MGL,alpha-factor,phi-factor",
+    "split": "rate,probability",
+    "time_unit": "h,d,month,yr",
+}
+_HOW_TO = [
+    "Edit the sheet 'model', save it, and run `gomdd check FILE` and then `gomdd report FILE`.",
+    "Leave a cell blank where it does not apply. Columns may be moved, removed or added.",
+    "A column named 'notes', or whose title starts with #, is for your own use.",
+]
+_COMPONENT = Field(Holds.FIGURE, "A component's state, from 0 (failed) up, or what the row names.")
+_SYSTEM = Field(
+    Holds.FIGURE,
+    "The system's state for the states in this row. With p0, p1, ... the row gives each"
+    " component's probability of that state, with 'label' its label, and with 'name' the title.",
+)
+
+
+def starter_bytes(model: Loadable, path: Path) -> bytes:
+    if isinstance(model, StructureFunction):
+        rows, types = functions.rows_of(model), []
+        fields: Fields = dict.fromkeys(rows[0], _COMPONENT) | {"system": _SYSTEM}
+    else:
+        layout, entries = forms_of(model)[0]
+        kinds = _operator_types(layout)
+        numbered = {kind.type_number: name for name, kind in kinds.items()}
+        for entry in entries:
+            entry |= {"type": numbered[entry["type"]]} if type(entry.get("type")) is int else {}
+        rows, fields = writing.rows_of(entries, layout, _SPARE), layout.fields()
+        types = [[name, kind.type_number or "", _summary(kind)] for name, kind in kinds.items()]
+        types += [[name, "", _RECORDS[name]] for name in _RECORDS if name in layout.records]
+    if path.suffix.lower() == ".csv":
+        return sheets.csv_bytes(rows)
+    fields = {**{title: field_of(title, fields) for title in rows[0]}, **fields}
+    return sheets.book_bytes(_workbook(rows, fields, types))
+
+
+def _operator_types(layout: Layout) -> Mapping[str, type[Operator]]:
+    """Those that a row can hold, in the order of their numbers."""
+    known: Mapping[str, type[Operator]] = FLOW_TYPES if layout is FLOW_CHART else TYPES
+    fitting = (
+        kind
+        for kind in ([] if layout is NETWORK else known.values())
+        if "rows" not in kind.model_fields and (kind.type_number or layout is not GO_CHART)
+    )
+    return {k.type_name: k for k in sorted(fitting, key=lambda kind: kind.type_number or 99)}
+
+
+def _summary(kind: type[Operator]) -> str:
+    return " ".join((inspect.getdoc(kind) or "").partition("\n\n")[0].split())
+
+
+def _workbook(rows: list[Row], fields: Fields, types: list[list[Any]]) -> Any:
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    guide: list[Row] = [["How to fill it in"], *(["", "", line] for line in _HOW_TO)]
+    first_type = len(guide) + 3
+    guide += [[], ["Types of row", "Or write", "What it does"], *types] if types else []
+    guide += [[], ["Columns", "", "What it holds"]]
+    guide += [[title, "", field.hint] for title, field in fields.items()]
+    book = sheets.workbook([("model", rows), ("guide", guide)], exact=True)
+    type_list = f"guide!$A${first_type}:$A${first_type + len(types) - 1}"
+    for cell in book["model"][1]:
+        _help_with_column(book["model"], cell, fields[cell.value], type_list)
+    book["guide"].column_dimensions["C"].width = 100
+    book["guide"].freeze_panes = None
+    headings = [number for number in range(1, len(guide)) if number == 1 or not guide[number - 2]]
+    for cell in (cell for row in book["guide"] for cell in row):
+        cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
+    for cell in (*book["model"][1], *(cell for row in headings for cell in book["guide"][row])):
+        cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE6F0")
+    return book
+
+
+def _help_with_column(sheet: Any, title: Any, field: Field, type_list: str) -> None:
+    from openpyxl.comments import Comment
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    words = "true,false" if field.holds is Holds.FLAG else _CHOICES.get(title.value)
+    choices = type_list if title.value == "type" else words and f'"{words}"'
+    # The list offers and does not insist, since numbers and "2oo3" are types too.
+    rule = DataValidation(
+        type="list" if choices else None,
+        formula1=choices,
+        allow_blank=True,
+        showInputMessage=True,
+        promptTitle=title.value,
+        prompt=field.hint,
+    )
+    rule.add(f"{title.column_letter}2:{title.column_letter}{_ROWS}")
+    sheet.add_data_validation(rule)
+    title.comment = Comment(field.hint, "gomdd", height=110, width=280)
+    if field.is_list or field.holds in (Holds.NAME, Holds.SIGNAL):
+        # As text, or a spreadsheet would make a date of "1-2" and a number of "1,2".
+        sheet.column_dimensions[title.column_letter].number_format = "@"
+        for cell in sheet[title.column_letter]:
+            cell.number_format = "@"
