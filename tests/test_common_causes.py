@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from scipy import stats
 
 import gomdd
 from tests.models import texts, voting
@@ -71,3 +72,71 @@ def test_bad_groups(members, factors, cause):
     chart.common_cause("pumps", members, model="beta-factor", factors=factors)
     with pytest.raises(gomdd.ModelError, match=cause):
         chart.validate()
+
+
+def pair(first, second=(), **group):
+    chart = gomdd.Chart()
+    chart.or_gate(
+        "out", chart.generator("a", **first), chart.generator("b", **first | dict(second))
+    )
+    chart.common_cause("both", ["a", "b"], model="beta-factor", factors=[0.1], **group)
+    return gomdd.compile(chart)
+
+
+def test_a_law_is_split_by_its_rate():
+    system = pair({"rate": 1e-3})
+    assert system.failure(time=[0, 1000, 1e6]).tolist() == [0, close(0.413809737), 1]
+    assert system.mttf() == close(2 / 1e-3 - 1 / 1.9e-3)
+    as_before = pair({"rate": 1e-3}, split="probability")
+    assert as_before.failure(time=[1000, 1e6]).tolist() == [close(0.36641, 1e-5), close(0.829)]
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(
+    "law",
+    [
+        {"mtbf": 100 / Q},
+        {"weibull": {"shape": 2, "scale": 100 / Q**0.5}},
+        {"lifetime": stats.weibull_min(0.5, scale=100 / Q**2)},
+    ],
+)
+def test_shares_multiply_the_cumulative_hazard_and_the_initial_failure(model, law):
+    factors, hazards = MODELS[model]
+    a, b, c = ((1 - 0.3 * hazard / Q) * math.exp(-hazard) for hazard in hazards)
+    system = gomdd.compile(group(3, model, factors, **law, initial_failure=0.3))
+    assert system.availability(time=100) == close(a**3 * b**3 * c)
+    assert system.failure(time=1e200) == close(1)
+
+
+def test_staggered_tests():
+    law = {"rate": 1e-6, "test_interval": 8760}
+    assert pair(law, {"first_test": 4380}).mean_failure(end=87600) == close(2.314663904e-4)
+
+
+def test_members_may_state_the_same_law_differently():
+    expected = pair({"rate": 1e-4}).mttf()
+    assert pair({"rate": 1e-4}, {"rate": None, "mtbf": 1e4}).mttf() == close(expected)
+    aged = {"rate": None, "weibull": {"shape": 1, "scale": 1e4}}
+    assert pair({"rate": 1e-4}, aged).mttf() == close(expected)
+
+
+TESTED = {"rate": 1e-6, "test_interval": 100}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "fields", "cause"),
+    [
+        ({"failure": Q}, {}, {"split": "rate"}, "member 'a' has no rate"),
+        (TESTED, {}, {"split": "hazard"}, "split"),
+        (TESTED, {"first_test": 50}, {"split": "probability"}, "different failure data"),
+        (TESTED, {"test_interval": 50}, {}, "different failure data"),
+        (TESTED, {"mttr": 8}, {}, "different failure data"),
+        (TESTED, {}, {"detected_factors": [0.1]}, "no diagnostic_coverage"),
+        (TESTED | {"diagnostic_coverage": 0.5}, {}, {"detected_factors": [2]}, "within 0..1"),
+        (TESTED, {}, {"detected_factors": [0.1, 0.1]}, "as many detected_factors"),
+        (TESTED, {}, {"detected_factors": [0.1], "split": "probability"}, "split a rate"),
+    ],
+)
+def test_bad_splits(first, second, fields, cause):
+    with pytest.raises(gomdd.ModelError, match=cause):
+        pair(first, second, **fields)

@@ -139,6 +139,7 @@ def test_the_instant_of_a_test_survives_rounding():
         ("1e-5 * mod(time, 720)", 0.0036),
         ("mod(time, 720) < 2", 2 / 720),
         ("min(1, time / 1000)", 6700 / 7200),
+        ("1e-3 + 0.5 * exp(-100 * mod(time, 720))", 1e-3 + 0.005 / 720),
     ],
 )
 def test_formulas_that_jump_or_bend(formula, mean):
@@ -161,6 +162,40 @@ def test_mean_lives():
         assert unit(weibull=law).mttf() == close(1e5 * math.gamma(1 + 1 / shape))
     assert unit(lifetime=stats.uniform(10, 20)).mttf() == close(20)
     assert unit(rate=0).mttf() == math.inf
+
+
+@pytest.mark.parametrize(
+    "lifetime",
+    [
+        stats.fisk(1.2, scale=100),
+        stats.burr(1.3, 2),
+        stats.mielke(2, 1.3),
+        stats.kappa3(1.3),
+        stats.halfcauchy(),
+        stats.Normal(mu=100, sigma=5),
+        100 * stats.make_distribution(stats.fisk)(c=1.2),
+        stats.exp(stats.Normal()),
+    ],
+)
+def test_heavy_tails_and_newer_distributions(lifetime):
+    assert unit(lifetime=lifetime).mttf() == close(lifetime.mean())
+
+
+def test_a_tail_that_cannot_be_integrated_is_refused():
+    with pytest.raises(gomdd.LimitError, match="tail"):
+        unit(lifetime=stats.fisk(1.02)).mttf()
+
+
+@pytest.mark.parametrize("rates", [(2e-3, 0.05), (0.05, 2e-3), (0.01, 0.01), (1e-18, 1), (1, 0)])
+def test_repair_after_a_test_matches_the_law_of_eleven_arguments(rates):
+    rate, repair = rates
+    times = np.array([0, 39, 40, 41, 250, 4000, 1e15 + 77])
+    full = f"periodic_test({rate}, {rate}, {repair}, 100, 40, 0, 0, 1, 1, 0, time)"
+    system = unit(rate=rate, repair_rate=repair, test_interval=100, first_test=40)
+    for some in (times, times[:-1]):
+        assert system.failure(time=some).tolist() == [
+            *map(close, unit(failure=full).failure(time=some))
+        ]
 
 
 def test_sets_and_importance_take_a_time():

@@ -51,6 +51,11 @@ class Curve(Tabular):
         return Table(f"{self._title} ({self.time_unit})", ("time", "failure"), rows)
 
 
+def outline_of(result: Curve) -> tuple[Floats, Floats]:
+    """Times and failures to draw a curve by: a fine grid, and both sides of each test."""
+    return result._outline
+
+
 def curve(
     levels: CompiledLevels,
     weights: Weights,

@@ -276,11 +276,13 @@ class Markov(Source):
         stacked = np.stack(np.broadcast_arrays(*entries), axis=-1)
         rates = stacked.reshape((*stacked.shape[:-1], size, size))
         for row, quantities in enumerate(self.matrix):
-            diagonal = quantities[row]
-            if diagonal != 0 and not (
-                isinstance(diagonal, float)
-                and np.allclose(-diagonal, rates[..., row, :].sum(axis=-1), rtol=1e-9, atol=0)
-            ):
+            diagonal, leaving = quantities[row], rates[..., row, :].sum(axis=-1)
+            if isinstance(diagonal, str):
+                field = f"transition_rates[{row + 1},{row + 1}], negated,"
+                stated = context.figure(f"-({diagonal})", self.scope, self.name, field)
+            else:
+                stated = np.asarray(-diagonal if isinstance(diagonal, float) else np.nan)
+            if stated.any() and not np.allclose(stated, leaving, rtol=1e-9, atol=0):
                 raise ModelError(
                     f"row {row + 1} of transition_rates must have on the diagonal 0,"
                     " or the number that makes the row sum to 0"

@@ -29,7 +29,7 @@ WITH_UNIT, IN_UNIT = "with unit", "in unit"
 _WORD = r"[^\W\d]\w*"
 _MANTISSA = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 # Fortran's 1.0D+03 must not be read as a day and three hours.
-_EXPONENT = r"[eE][-+]?[0-9]{1,3}|[dD][-+][0-9]{1,3}(?![0-9]|\s*[^\W\d])|(?<=\.0)D[-+]?[0-9]{2}"
+_EXPONENT = r"(?:[eE][-+]?|D[-+])[0-9]{1,3}|[dD][-+]?0[0-9]|d[-+][0-9]{1,3}(?![0-9]|\s*[^\W\d])"
 _TOKEN = re.compile(
     rf"""\s*(?:(?P<number>{_MANTISSA}(?:{_EXPONENT})?(?:\s*%)?)|(?P<raised>{SUPERSCRIPT})
     |(?P<word>{_WORD})|'(?P<quoted>(?:[^']|'')*)'
