@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from gomdd.analysis.diagrams import crossing
 from gomdd.analysis.importance import ratio
 from gomdd.analysis.integration import edges_of, integrate_exponentials, jumps
+from gomdd.analysis.joint_moves import fatal_moves
 from gomdd.analysis.probability import columns_per_block
 from gomdd.analysis.tables import Chance, Table, Tabular
 from gomdd.compiler import CompiledLevels
@@ -22,6 +23,7 @@ from gomdd.quantities.context import Context
 from gomdd.quantities.sources import Flows, Source
 from gomdd.quantities.weights import Weights, evaluate
 
+_CELLS_OF_MOVES = 1 << 22
 _BESIDE = 1e-12  # relative; how far from a test its two sides are looked at
 
 
@@ -50,6 +52,14 @@ def movers_at(weights: Weights, context: Context) -> Iterator[Mover]:
                 " figures do not change with time, and not a formula in time"
             )
         yield Mover(variable, row, source.name, flows)
+
+
+def columns_with_moves(weights: Weights) -> int:
+    """How many times to take at once. A dependency may have tens of thousands of moves."""
+    most = max(
+        (len(mover.flows.starts) for mover in movers_at(weights, weights.survey[0])), default=0
+    )
+    return min(columns_per_block(weights), max(_CELLS_OF_MOVES // (most + 1), 8))
 
 
 class Losses:
@@ -88,6 +98,10 @@ class Losses:
 
     def _fatal(self, mover: Mover, table: Floats, sensitivities: Floats) -> Floats:
         """For each move and column, the probability that it would lose the level."""
+        named, watch = self._levels.variables, self._watch
+        if mover.variable >= len(named):
+            group, flows = named.groups[mover.variable - len(named)], mover.flows
+            return fatal_moves(self._levels, self._level, group, flows, table, sensitivities, watch)
         moves = list(zip(mover.flows.starts.tolist(), mover.flows.ends.tolist(), strict=True))
         if mover.variable not in self._unordered:
             steps = sensitivities[2, mover.row :]
@@ -150,11 +164,13 @@ class Losses:
         return new, new.all((sides[0], new.negate(sides[1])))
 
 
-def _frequencies(losses: Losses, weights: Weights, times: Floats, watch: Watch) -> Floats:
-    found, width = np.empty(len(times)), columns_per_block(weights)
+def _frequencies(
+    losses: Losses, weights: Weights, times: Floats, width: int, watch: Watch
+) -> Floats:
+    found = np.empty(len(times))
     for at in range(0, len(times), width):
         block = times[at : at + width]
-        context = Context(weights.parameters, block)
+        context = Context(weights.parameters, block, poll=watch.poll)
         table = weights.table(context, len(block))
         found[at : at + width] = losses.total(movers_at(weights, context), table)
         watch.poll()
@@ -167,7 +183,8 @@ def frequency(
     if (times := weights.times(time)) is None:
         raise ModelError("a frequency needs a time: give time= (--time) or a mission_time")
     with levels.limits.watch("computing the frequency") as watch:
-        found = _frequencies(Losses(levels, level, watch), weights, times.ravel(), watch)
+        losses, width = Losses(levels, level, watch), columns_with_moves(weights)
+        found = _frequencies(losses, weights, times.ravel(), width, watch)
     return found.reshape(times.shape)
 
 
@@ -177,9 +194,10 @@ def mean_frequency(
     if end - start <= 1e-12 * end:
         return float(frequency(levels, weights, level, start))
     with levels.limits.watch("computing the mean frequency") as watch:
-        losses = Losses(levels, level, watch)
+        losses, width = Losses(levels, level, watch), columns_with_moves(weights)
         (expected,) = integrate_exponentials(
-            lambda times: _frequencies(losses, weights, times, watch), edges_of(weights, start, end)
+            lambda times: _frequencies(losses, weights, times, width, watch),
+            edges_of(weights, start, end),
         )
         return float(expected + losses.at_tests(weights, start, end)) / (end - start)
 

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gomdd.analysis.frequency import SteadyState as SteadyState
-from gomdd.analysis.frequency import steady_state as steady_state
 from gomdd.analysis.integration import edges_of, integrate, jumps
 from gomdd.analysis.probability import level_probability
 from gomdd.analysis.tables import Table, Tabular
@@ -85,30 +83,17 @@ def curve(
     )
 
 
-def _why_no_plain_lifetimes(levels: CompiledLevels, weights: Weights, level: int) -> str | None:
-    if not (timed := weights.survey[1]):
-        return "MTTF needs failure laws, and no operator of this output has one"
-    outset = Context(weights.parameters, np.zeros(()))
-    for _, _, source in timed:
-        if not free_of_time(outset, source.is_lifetime):
-            return (
-                f"MTTF needs plain lifetimes, and operator {source.name!r} is repaired, tested,"
-                " premature, a share of a probability or given by a formula in time"
-            )
-    if unordered := levels.unordered(level):
-        name = levels.variables.names[unordered[0]]
-        return f"MTTF needs a coherent level, and operator {name!r} is not ordered"
-    return None
-
-
 def has_plain_lifetimes(levels: CompiledLevels, weights: Weights, level: int) -> bool:
-    """Whether the level, once lost, stays lost, so that `mttf` applies."""
-    return _why_no_plain_lifetimes(levels, weights, level) is None
+    """Whether time only ever makes things worse, so that the level, once lost, stays lost."""
+    outset, timed = Context(weights.parameters, np.zeros(())), weights.survey[1]
+    only_worsen = all(free_of_time(outset, source.is_lifetime) for _, _, source in timed)
+    return bool(timed) and only_worsen and not levels.unordered(level)
 
 
 def mttf(levels: CompiledLevels, weights: Weights, level: int) -> float:
-    if cause := _why_no_plain_lifetimes(levels, weights, level):
-        raise ModelError(cause)
+    """Of a level with plain lifetimes. `first_failure` takes the others."""
+    if not weights.survey[1]:
+        raise ModelError("MTTF needs failure laws, and no operator of this output has one")
     return mean_lifetime(lambda times: level_probability(levels, weights, level, times)[0], weights)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gomdd.analysis.frequency import Losses, movers_at
+from gomdd.analysis.frequency import Losses, columns_with_moves, movers_at
 from gomdd.analysis.importance import Importance, falling, importance_from, importance_terms, ratio
 from gomdd.analysis.integration import edges_of, integrate_exponentials, integrate_rows
 from gomdd.analysis.probability import columns_per_block
@@ -121,6 +121,7 @@ class _Integrand:
         except ModelError as error:
             self.causes, self.no_frequency = [], str(error)
         self.causes = list(dict.fromkeys(self.causes))
+        self.columns = (columns_with_moves if self.causes else columns_per_block)(weights)
         index = self._variables.index
         self.groups = _events_by_group(flat, list(dict.fromkeys([*index, *self.causes])))
         self._group_rows = [
@@ -130,7 +131,7 @@ class _Integrand:
 
     def __call__(self, times: Floats) -> Floats:
         self._watch.poll()
-        context = Context(self._weights.parameters, times)
+        context = Context(self._weights.parameters, times, poll=self._watch.poll)
         table = self._weights.table(context, len(times))
         found = self._solution.sensitivities(table, self._watch)
         failure = self._solution.probability(table, self._watch)[1]
@@ -195,7 +196,7 @@ def sil(
         raise ModelError("PFDavg and PFH are averages, so the interval must end after it starts")
     with levels.limits.watch("computing PFDavg and PFH", "take a shorter interval") as watch:
         integrand = _Integrand(flat, levels, weights, level, detected_trips, watch)
-        edges, columns = edges_of(weights, start, end), columns_per_block(weights) // 2
+        edges, columns = edges_of(weights, start, end), integrand.columns // 2
         integral = integrate_rows if integrand.no_frequency else integrate_exponentials
         means = integral(integrand, edges, 2, columns) / (end - start)
         if integrand.causes:

@@ -75,6 +75,10 @@ PROBABILITY_FIELDS = frozenset(
 _ABOVE_ZERO = ("test_interval", "overhaul_interval", "scale", "shape", "mtbf", "mttf", "mttr")
 
 
+def _carry_on() -> None:
+    pass
+
+
 class Schedule(NamedTuple):
     """Instants at which a law jumps or bends: `first`, and then every `interval`."""
 
@@ -97,7 +101,9 @@ class Context:
         drawn: Mapping[str, Floats] | None = None,
         clipping: bool = False,
         shares: Mapping[str, Floats] | None = None,
+        poll: Callable[[], None] = _carry_on,
     ) -> None:
+        self.poll = poll  # for a slow source to call, so that limits can stop it
         self._parameters = ParameterTable.of(parameters)
         self._time, self.clipping, self._shares = time, clipping, shares or {}
         self._values = dict(drawn or {})

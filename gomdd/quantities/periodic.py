@@ -120,7 +120,7 @@ def _at_each_test(figures: tuple[float, ...], periods: int) -> Floats:
     initial, rate, repair, interval, *firsts = map(np.asarray, figures)
     tests = np.sort(np.add.outer(firsts, interval * np.arange(periods)), axis=None)
     state = _since_any_test(initial, rate, repair, Tests(interval, firsts), tests)[0]
-    return np.column_stack([(0, 1 - initial, initial), (tests, *state)])
+    return np.column_stack([np.array([0, 1 - initial, initial]), np.array([tests, *state])])
 
 
 def repaired(

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gomdd.errors import ModelError, brief
-from gomdd.quantities.context import Context, Parameter
+from gomdd.quantities.context import Context
 from gomdd.quantities.laws import Floats
-from gomdd.quantities.parameters import ParameterTable
+from gomdd.quantities.parameters import Parameter, ParameterTable
 from gomdd.quantities.sources import Source
-from gomdd.quantities.times import checked_times as checked_times
+from gomdd.quantities.times import checked_times
 from gomdd.quantities.units import HOUR
 
 
