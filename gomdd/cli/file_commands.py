@@ -25,8 +25,9 @@ from gomdd.cli.options import (
     switch,
 )
 from gomdd.errors import ModelError, note
-from gomdd.formats import example, files, save
+from gomdd.formats import files, save
 from gomdd.formats.schema import json_schema
+from gomdd.formats.starters import listing, write_starter
 from gomdd.mdd import Limits
 from gomdd.views import drawing
 from gomdd.views import report as reporting
@@ -34,21 +35,13 @@ from gomdd.views.json_forms import json_text
 from gomdd.views.summary import idle_note
 
 
-@command("plant.xlsx", "function.toml --example service_system")
+@command("plant.xlsx", "pumps.xlsx --example standby", "lamps.toml --example go_flow")
 def new(
     file: Annotated[Path, Argument(metavar="FILE", help="TOML, JSON, CSV, XLSX or XML.")],
-    name: Annotated[
-        str, Option("--example", metavar="NAME", help="water_supply, or service_system.")
-    ] = "water_supply",
+    name: Annotated[str, Option("--example", metavar="NAME", help=listing())] = "water_supply",
 ) -> None:
     """Write a starter file to edit."""
-    if file.exists():
-        raise ModelError("the file exists already, and is left as it is", source=str(file))
-    model = example(name)
-    if file.suffix.lower() == ".toml":  # as it is written, with its comments
-        files.write_bytes(file, Path(next(iter(model._files))).read_bytes())
-    else:
-        save(model, file)
+    write_starter(name, file)
     announce(file)
 
 

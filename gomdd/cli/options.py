@@ -84,6 +84,15 @@ class Source:
     column: Annotated[
         list[str] | None, option("--column", "HEADER=FIELD", "What a column of a table holds.")
     ] = None
+    sources: Annotated[
+        list[str] | None, option("--source", "NODE", "A node that feeds a network.")
+    ] = None
+    targets: Annotated[
+        list[str] | None, option("--target", "NODE", "A node that a network must serve.")
+    ] = None
+    k: Annotated[int | None, option("--k", "N", "How many targets are enough. Default: all.")] = (
+        None
+    )
     time: Annotated[
         str | None, option("--time", "T", "The mission time, such as 720 or 6months.")
     ] = None
@@ -97,6 +106,9 @@ class Source:
             mission_time=None if self.time is None else figure(self.time),
             encoding=self.encoding,
             sheet=self.sheet,
+            sources=self.sources or None,
+            targets=self.targets or None,
+            k=self.k,
             columns=assignments(self.column, "--column") or None,
         )
         return model
