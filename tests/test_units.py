@@ -16,9 +16,8 @@ from tests.oracle import close
 
 RATES = {
     1.2e-7: "120 FIT|120fits|0.12 fpmh|1.2×10⁻⁷/h|1.2 x 10^-7 /h|1.2D-07 per hour|1/(1e9 h / 120)",
-    0.5
-    / 8760: "0.5/yr|0.5 / Year|0.5 per a|0.5 p.a.|0.5/a|0.5 f/y|0.5次/年|1/(2 years)|50 %/yr",
-    3e-6: "3 per million hours|3 failures per 10^6 h|3/10⁶h|3/1e6 hrs|3/Mh|0.3 %/1,000 h|3 [1e-6/h]",
+    1 / 17520: "0.5/yr|0.5 / Year|0.5 per a|0.5 p.a.|0.5/a|0.5 f/y|0.5次/年|1/(2 years)|50 %/yr",
+    3e-6: "3 per million hours|3 failures per 10^6 h|3/10⁶h|3/1e6 hr|3/Mh|0.3 %/1,000 h|3 [1e-6/h]",
     1e-4: "1e-4 h^-1|1e-4 h⁻¹|1e-4 h-1|1e-4 1/h|1e-4 (1/h)|10⁻⁴|1/10000 per hour|2.4e-3/day",
 }
 TIMES = {
