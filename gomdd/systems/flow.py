@@ -1,12 +1,14 @@
 """A compiled GO-FLOW chart: one signal at one point, and the intensities of all."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any, NoReturn, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gomdd.analysis.diagnosis import Diagnosis
+from gomdd.analysis.diagrams import MDD
 from gomdd.analysis.groups import GroupImportance, GroupRow
 from gomdd.analysis.held import held
 from gomdd.analysis.importance import (
@@ -17,7 +19,7 @@ from gomdd.analysis.importance import (
     importance,
     ratio,
 )
-from gomdd.analysis.numbering import one_or_many
+from gomdd.analysis.numbering import Numbering, one_or_many
 from gomdd.analysis.uncertainty import Sweep
 from gomdd.chart.flow import FlatFlow
 from gomdd.chart.flow.header import ABSENT, PRESENT
@@ -47,6 +49,16 @@ def _refused(query: str, reason: str) -> Callable[..., NoReturn]:
     return refuse
 
 
+@dataclass(frozen=True)
+class _AtAPoint(Numbering):
+    """There is only one level, so results are headed by the signal and the point."""
+
+    subject: str = ""
+
+    def title(self, level: int) -> str:
+        return self.subject
+
+
 class FlowSystem(System):
     """One signal of a GO-FLOW chart at one `point`, as `gomdd.compile` gives it.
 
@@ -56,10 +68,12 @@ class FlowSystem(System):
 
     _lowered: LoweredFlow
 
-    @property
-    def point(self) -> str:
+    def __init__(self, lowered: LoweredFlow, levels: CompiledLevels, output: str) -> None:
+        super().__init__(lowered, levels, output)
+        self.point = lowered.flat.points[lowered.point]
         """The name of its time point."""
-        return self._lowered.flat.points[self._lowered.point]
+        names = self._numbering.names
+        self._numbering = _AtAPoint(self.states, names=names, subject=f"{output} at {self.point}")
 
     @property
     def components(self) -> dict[str, tuple[int, ...]]:
@@ -70,6 +84,10 @@ class FlowSystem(System):
     def order(self) -> tuple[str, ...]:
         """The operators, as the diagrams first meet them from the top down."""
         return tuple(dict.fromkeys(map(self._lowered.owner, self._levels.order)))
+
+    def mdd(self, level: Level = None, *, time: Time | None = None) -> MDD:
+        """The diagram of the signal's presence. It shows each of an operator's draws."""
+        return self._mdd(self._title("MDD", level), [PRESENT], time)
 
     def importance(self, level: Level = None, *, time: Time | None = None) -> Importance:
         """The measures of each operator, over all the points up to this one.
@@ -229,8 +247,7 @@ class FlowSystem(System):
         return f"<System {self.name!r}: signal {self.output!r} at point {self.point!r}>"
 
     def _title(self, measure: str, level: Level) -> str:
-        self._numbering.level(level)
-        return f"{measure} for {self.output} at {self.point}"
+        return f"{measure} for {self._numbering.title(self._numbering.level(level))}"
 
     def _changeable(self) -> list[str]:
         return [name for name, states in self._lowered.components.items() if len(states) > 1]

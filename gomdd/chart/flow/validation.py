@@ -158,7 +158,7 @@ def figure_problems(flat: FlatFlow, notes: bool = False) -> list[str]:
                 raise ModelError("a figure uses 'time', but a GO-FLOW chart has only its durations")
         except ModelError as error:
             if name is None:
-                return [str(error)]
+                return [f"the chart's durations: {error}"]
             found.append(f"operator {name!r}: {error}")
     if notes and not found and context.has_units and flat.header.time_unit is None:
         _note_bare_times(flat, context)

@@ -8,7 +8,9 @@ from functools import cached_property
 from gomdd.chart.flow import FlatFlow
 from gomdd.chart.flow.figures import Bands, Figures, Lifetime, Start, Tries
 from gomdd.compiler.flow.first_event import FirstEvent, Test
+from gomdd.errors import LimitError
 from gomdd.mdd import Circuit
+from operators.fields import MAX_OWN_STATES
 from operators.flow.equipment import Generator
 from operators.flow.timeline import EVERY_POINT, Points, Step, Timeline, points_in
 
@@ -98,6 +100,11 @@ class OwnDraws:
         for point in points_in(self._wanted):
             if (intensity := self._figures.operator.intensities[point]) not in (0, 1):
                 alike.setdefault(intensity, []).append(point)
+        if len(alike) >= MAX_OWN_STATES:
+            raise LimitError(
+                f"operator {self.name!r} has {len(alike):,} different intensities, and one draw can"
+                f" serve {MAX_OWN_STATES - 1:,}; round them, or make it independent"
+            )
         context = self._flat.context()
         ranked = sorted(alike.values(), key=lambda p: float(self._figures.intensity(context, p[0])))
         variable = self._ledger.add(Bands(self.name, self._figures.scope, self._figures, ranked))

@@ -12,6 +12,7 @@ from operators.flow.equipment import RunningFailure
 from operators.flow.timeline import Points, Step, Timeline, points_in, up_to_last
 
 _STEPS_BETWEEN_CHECKS = 200
+_BYTES_PER_STEP = 250
 
 
 class Wiring:
@@ -29,6 +30,8 @@ class Wiring:
             for _, names in itertools.groupby(flat.flow, lambda name: flat.loop_of.get(name, name))
         ]
         self._needed = self._spread(wanted, stages)
+        steps = sum(points.bit_count() for points in self._needed.values())
+        watch.require(steps * (_BYTES_PER_STEP + flat.header.count // 4))  # with two sets of points
         self.timelines = {name: Timeline(self.ledger.circuit) for name in flat.operators}
         self._draws: dict[str, OwnDraws] = {}
         self._unused = OwnDraws(self.ledger, "", 0)  # for the gates, which draw nothing
