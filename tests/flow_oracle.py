@@ -3,9 +3,11 @@
 It shares only the operators' plain rules with the product, and knows nothing of its variables.
 """
 
+import collections
 import itertools
 import math
 import random
+import re
 from dataclasses import dataclass
 from functools import partial
 
@@ -129,11 +131,15 @@ class Run:
         return self.history
 
 
-def histories(flow, forced=None, most=3000):
+def _numbered(flow):
     def index_of(point):
         return flow.points.index(point) if isinstance(point, str) else point - 1
 
-    operators = {name: operator.numbered(index_of) for name, operator in flow.operators.items()}
+    return {name: operator.numbered(index_of) for name, operator in flow.operators.items()}
+
+
+def histories(flow, forced=None, most=3000):
+    operators = _numbered(flow)
     events, found, choices = _events(flow.to_dict()), [], []
     while True:
         run = Run(flow, operators, events, forced or {}, choices)
@@ -146,6 +152,44 @@ def histories(flow, forced=None, most=3000):
         if not choices:
             return found
         choices[-1] += 1
+
+
+class Replay(Run):
+    """The one history in which everything is nominal but what some events of a set say."""
+
+    def __init__(self, flow, events):
+        super().__init__(flow, _numbered(flow), _events(flow.to_dict()), {}, [])
+        self.said = collections.defaultdict(list)
+        for name, words in events:
+            self.said[name].append(words)
+
+    def says(self, name, pattern):
+        return any(re.fullmatch(pattern, words) for words in self.said[name])
+
+    def draw(self, key, chances):
+        name, *rest = key
+        match rest:
+            case [int(point)]:  # the least of the departures that the words allow is the latest
+                return self.says(name, rf"fails (by|between \w+ and) p{point + 1}")
+            case ["premature"]:
+                return self.says(name, ".* prematurely")
+            case ["initially_open"]:
+                usual = chances[1] > 0.5
+                return self.says(name, "starts open") or (
+                    usual and not self.says(name, "starts closed")
+                )
+        verb = rest[0].replace("failure", "fails").replace("_", " ")
+        return self.says(name, rf"fails from the start|{verb} at (p\d, )*p{rest[1] + 1}\b.*")
+
+    def gives(self, operator, point):
+        absent = [
+            re.match(r"is absent at ((p\d(, )?)+)", words)[1] for words in self.said[operator.id]
+        ]
+        points = [int(number) - 1 for number in re.findall(r"\d", "".join(absent))]
+        draws = [
+            operator.intensities[at] for at in points if at == point or not operator.independent
+        ]
+        return max(draws, default=0) < operator.intensities[point]
 
 
 def chance(found, condition):

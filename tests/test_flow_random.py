@@ -8,7 +8,7 @@ import pytest
 
 import gomdd
 from operators.flow import FLOW_TYPES
-from tests.flow_oracle import TooMany, chance, histories, random_flow
+from tests.flow_oracle import Replay, TooMany, chance, histories, random_flow
 
 SEEDS = range(150)
 
@@ -123,3 +123,18 @@ def test_forcing_and_importance():
             if operator.type_number in (21, 26, 27, 39):
                 assert row.raw == close(held[2] / failure), (seed, name)
                 assert row.birnbaum == pytest.approx(held[2] - held[1], abs=1e-12), (seed, name)
+
+
+def test_the_words_of_a_cut_set_make_the_signal_absent_and_none_can_be_spared():
+    replayed = 0
+    for seed in range(0, 400, 2):  # up to four points, each of which the words name
+        flow = random_flow(seed)
+        for name in list(flow.operators)[-3:]:
+            for cut in gomdd.compile(flow, name).cut_sets().top(6):
+                assert not Replay(flow, cut.events).play().signals[name][-1], (seed, str(cut))
+                for spared in range(cut.order):
+                    rest = cut.events[:spared] + cut.events[spared + 1 :]
+                    assert Replay(flow, rest).play().signals[name][-1], (seed, str(cut))
+                assert set(cut.states) == {operator for operator, _ in cut.events}
+                replayed += cut.order > 0
+    assert replayed > 300
