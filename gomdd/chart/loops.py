@@ -74,7 +74,7 @@ def with_loops_upstream(
     names: Iterable[str],
 ) -> list[Operator]:
     """The operators that these signals or operators depend on, along the flow."""
-    queue = [producers.get(name, name) for name in names]
+    queue = [owner for name in names if (owner := producers.get(name, name)) in operators]
     found = set(queue)
     for name in queue:
         sources = {producers[signal] for signal in operators[name].inputs} - found
