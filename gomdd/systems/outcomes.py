@@ -1,12 +1,12 @@
 """A sequence, an end state or a phase as a `System`, found by its name."""
 
-from typing import Any, NoReturn
+from typing import NoReturn
 
-from numpy.typing import ArrayLike
+import numpy as np
 
 from gomdd.analysis.alignments import in_phase
 from gomdd.analysis.importance import Importance
-from gomdd.analysis.probability import plain
+from gomdd.analysis.probability import Times
 from gomdd.analysis.sequences import end_states_of, require_no_overlap
 from gomdd.analysis.sets import MinimalSets
 from gomdd.chart import FlatChart
@@ -15,7 +15,7 @@ from gomdd.compiler.event_trees import LoweredTrees, Routes
 from gomdd.compiler.levels import Order
 from gomdd.compiler.split_fractions import frequency_of
 from gomdd.errors import ModelError, nearest, note
-from gomdd.mdd import Limits, Method
+from gomdd.mdd import Floats, Limits, Method
 from gomdd.quantities.context import Context
 from gomdd.quantities.times import Time
 from gomdd.systems.model import Level
@@ -32,12 +32,11 @@ class OutcomeSystem(System):
 
     _lowered: LoweredTrees
 
-    def frequency(self, level: Level = None, *, time: ArrayLike | None = None) -> Any:
+    def _frequency(self, level: Level, time: Time | Times | None) -> Floats:
         """How often the outcome occurs, per unit of the chart's time."""
-        lowered = self._lowered
-        context = Context(lowered.flat.parameters, self._weights.times(time))
-        initiated = sum(frequency_of(part.tree, context) for part in lowered.routes)
-        return plain(initiated * self.failure(level, time=time))
+        context = Context(self._lowered.flat.parameters, self._weights.times(time))
+        initiated = sum(frequency_of(part.tree, context) for part in self._lowered.routes)
+        return np.asarray(initiated * self._chance(self._numbering.level(level), False, time))
 
     def importance(self, level: Level = None, *, time: Time | None = None) -> Importance:
         # Some initiating event always occurs, so their choice has no best state to compare with.

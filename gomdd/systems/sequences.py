@@ -9,7 +9,7 @@ from gomdd.analysis.alignments import AlignmentRow, Alignments, in_phase, shares
 from gomdd.analysis.numbering import Numbering, one_or_many
 from gomdd.analysis.probability import over_times, plain
 from gomdd.analysis.sequences import Sequences, require_no_overlap, tree_chances
-from gomdd.chart import Chart, FlatChart, flat_chart_of
+from gomdd.chart import Chart, FlatChart, flat_go_chart_of
 from gomdd.chart.event_trees import Alignment
 from gomdd.chart.plain_data import collector_paused
 from gomdd.compiler import LoweredChart, SolvedSignals
@@ -49,7 +49,7 @@ def sequences(
     >>> row.probability, row.frequency
     (0.25, 0.125)
     """
-    flat, limits = flat_chart_of(chart), Limits.of(memory_limit, time_limit, progress)
+    flat, limits = flat_go_chart_of(chart), Limits.of(memory_limit, time_limit, progress)
     with naming(source_of(chart)):
         return flat_sequences(flat, time, alignment, checked_method(method), limits)
 
@@ -101,7 +101,7 @@ def alignments(
     >>> gomdd.alignments(chart)["year", "flow"]
     AlignmentRow(mean=0.375, phases={'normal': 0.25, 'service': 0.5})
     """
-    flat, limits = flat_chart_of(chart), Limits.of(memory_limit, time_limit, progress)
+    flat, limits = flat_go_chart_of(chart), Limits.of(memory_limit, time_limit, progress)
     with naming(source_of(chart)):
         return flat_alignments(flat, outputs, time, level, checked_method(method), limits)
 

@@ -8,12 +8,14 @@ from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement
 
 from gomdd.chart import FlatChart
-from gomdd.chart.event_tree_checks import level_of
+from gomdd.chart.event_tree_checks import forks_in_order, level_of
 from gomdd.chart.event_trees import EventTree, Fork
+from gomdd.errors import note
 from gomdd.formats.openpsa.formulas import Formulas, Namer
 from gomdd.formats.openpsa.writing import definition, formula, named, negated_if
 
-_DEEPEST_FORK = 20  # a deeper one becomes a named branch, since readers limit nesting
+_DEEPEST_FORK = 35  # a deeper one becomes a named branch, since readers limit nesting
+_MOST_PATHS_REPEATED = 10_000
 
 
 def write_event_trees(
@@ -43,6 +45,17 @@ def write_event_trees(
     root.extend(written.values())
 
 
+def _shared_forks(tree: EventTree) -> set[str]:
+    """Those to write as named branches. A small tree repeats them, for SCRAM's sake."""
+    sizes: dict[str, int] = {}
+    for fork in reversed(forks_in_order(tree)):
+        sizes[fork.name] = sum(1 + sizes.get(path.to, 0) for path in fork.paths)
+    arrivals = Counter(path.to for path in tree.paths())
+    if sizes[tree.forks[0].name] - arrivals.total() <= _MOST_PATHS_REPEATED:
+        return set()
+    return {name for name, count in arrivals.items() if count > 1}
+
+
 class _TreeWriter:
     def __init__(
         self,
@@ -54,7 +67,7 @@ class _TreeWriter:
     ) -> None:
         self._tree, self._gates, self._formulas = tree, gates, formulas
         self._forks = {fork.name: fork for fork in tree.forks}
-        self._arrivals = Counter(path.to for path in tree.paths())
+        self._shared = _shared_forks(tree)
         self._branch_namer = Namer()
         self._branches: dict[str, str] = {}
         self._pending: list[Fork] = []
@@ -69,12 +82,18 @@ class _TreeWriter:
         for fork in self._pending:  # which grows meanwhile
             self._add_fork(definition(element, "define-branch", self._branches[fork.name]), fork, 0)
         element.append(start)
+        if len(self._branches) > 1:
+            note(f"event tree {tree.name!r} needs named branches, which SCRAM 0.16.2 can confuse")
 
     def _define_events(self, element: Element) -> dict[str, str]:
-        """By fork. One with several paths and no functional event is given an event of its own."""
+        """By fork. One with no functional event is given its own, unless it only adds formulas."""
         forks = self._tree.forks
         taken = Namer([fork.event for fork in forks])
-        events = {f.name: f.event or taken(f.name) for f in forks if f.event or f.paths[1:]}
+        events = {
+            f.name: f.event or taken(f.name)
+            for f in forks
+            if f.event or f.paths[1:] or (f.paths[0].probability is not None and f is not forks[0])
+        }
         completed = [fork.model_copy(update={"event": events.get(fork.name, "")}) for fork in forks]
         order = self._tree.model_copy(update={"forks": completed}).functional_events()
         namer, labels = Namer(order), {fork.event: fork.label for fork in completed}
@@ -106,7 +125,7 @@ class _TreeWriter:
             parent.append(formula("collect-expression", self._formulas.element(figure)))
         if path.to in self._sequences:
             SubElement(parent, "sequence", name=self._sequences[path.to])
-        elif self._arrivals[path.to] == 1 and path.to in self._events and depth < _DEEPEST_FORK:
+        elif path.to not in self._shared and depth < _DEEPEST_FORK:
             self._add_fork(parent, self._forks[path.to], depth + 1)
         else:
             if path.to not in self._branches:

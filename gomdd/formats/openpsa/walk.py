@@ -4,10 +4,12 @@ What is left is a chart's event tree: forks whose paths need signals to work or 
 probability. A named branch is followed once for each setting and state that can matter to it.
 """
 
+import operator
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import reduce
 from typing import NamedTuple
 
 from gomdd.chart.event_trees import MAX_PATHS
@@ -80,8 +82,7 @@ class Interpreter:
 
     def narrowed(self, context: Context, named: Named) -> Context:
         """Without what makes no difference from this definition on."""
-        if (matters := self._matters.get(named)) is None:
-            return context
+        matters = self._matters[named]
         settings = frozenset(item for item in context.settings if item[0] in matters)
         return Context(settings, context.true & matters)
 
@@ -158,7 +159,7 @@ class Walk:
         self.forks: list[Fields] = []
         self._fork_homes: list[tuple[Fields, WrittenFork]] = []
         self._reached: dict[_Goal, Fields | Named] = {}
-        self._pending: list[tuple[Fields, _Goal]] = []
+        self._pending: list[tuple[Fields, _Goal | Fields]] = []
         if isinstance(self._target(_Goal(start, context)), Named):
             self._add_fork([(Run(context), _Goal(start, context))])
         targets = [(path, self._target(goal)) for path, goal in self._pending]  # which grows
@@ -197,8 +198,10 @@ class Walk:
             fork["event"] = name if is_clear else f"{written.tree}.{name}"
             fork["label"] = written.event.label
 
-    def _target(self, goal: _Goal) -> Fields | Named:
+    def _target(self, goal: _Goal | Fields) -> Fields | Named:
         """The fork or the sequence at which a path arrives, past whatever collects nothing."""
+        if not isinstance(goal, _Goal):
+            return goal
         passed = []
         while True:
             self._interpreter.step()
@@ -242,9 +245,16 @@ class Walk:
             taken = self._interpreter.after_fork(context, written.event.need("name"), state)
             if len(ways := self._ways(branch, taken)) == 1:
                 self._add_path(fork, *ways[0], state)
-            else:
-                step = Named("branch", state, written.event, body=branch)
-                self._add_path(fork, Run(taken), _Goal(step, taken), state)
+                continue
+            # What every way collects stays with this path, so that it still excludes the others.
+            shared = reduce(operator.and_, (Counter(run.factors) for run, _ in ways))
+            inner = self._add_fork(
+                [
+                    (replace(run, factors=(*(Counter(run.factors) - shared).elements(),)), goal)
+                    for run, goal in ways
+                ]
+            )
+            self._add_path(fork, Run(taken, factors=(*shared.elements(),)), inner, state)
         return fork
 
     def _add_fork(self, ways: Sequence[tuple[Run, _Goal]]) -> Fields:
@@ -254,7 +264,7 @@ class Walk:
             self._add_path(fork, run, goal)
         return fork
 
-    def _add_path(self, fork: Fields, run: Run, goal: _Goal, state: str = "") -> None:
+    def _add_path(self, fork: Fields, run: Run, goal: _Goal | Fields, state: str = "") -> None:
         if len(self._pending) >= MAX_PATHS:
             self._interpreter.step(MAX_STEPS)
         path: Fields = {"state": state, "works": run.works, "fails": run.fails}

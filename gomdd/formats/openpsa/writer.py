@@ -173,7 +173,7 @@ class _Tree:
 
 def write(flat: FlatChart, outputs: Sequence[str], level: int) -> str:
     """The fault trees of the outputs at a level, and the chart's event trees and alignments."""
-    if names := list(getattr(flat, "dependencies", ())):
+    if names := list(flat.dependencies):
         raise ModelError(
             f"Open-PSA's events are independent, so it cannot hold the dependencies {brief(names)};"
             " save as TOML or JSON"
