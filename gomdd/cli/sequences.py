@@ -1,10 +1,10 @@
 """The commands for event trees and alignments."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from gomdd.analysis.alignments import Alignments
 from gomdd.analysis.sequences import Sequences
-from gomdd.chart import FlatChart, flat_go_chart_of
+from gomdd.chart import Chart, FlatChart, flat_go_chart_of
 from gomdd.cli.answers import Delivery, Destination
 from gomdd.cli.app import command
 from gomdd.cli.options import Changes, Level, Limiting, Output, Source, option, require_chart
@@ -22,7 +22,7 @@ def sequences(
     ] = None,
 ) -> None:
     """The probability and frequency of each sequence and end state."""
-    flat = changes.applied_to_chart(flat_go_chart_of(require_chart(source)))
+    flat = _changed_chart(source, changes)
     delivery = Delivery(source, changes, destination)
     found = flat_sequences(flat, None, alignment, limiting.solver, limiting.limits)
     first, *others = found.tables()
@@ -43,11 +43,15 @@ def alignments(
     level: Level = None,
 ) -> None:
     """Failure in each phase of each alignment, and its mean."""
-    flat = changes.applied_to_chart(flat_go_chart_of(require_chart(source)))
+    flat = _changed_chart(source, changes)
     delivery = Delivery(source, changes, destination)
     found = flat_alignments(flat, output, None, level, limiting.solver, limiting.limits)
     delivery.show(found.table())
     delivery.deliver(_alignments_form(found))
+
+
+def _changed_chart(source: Source, changes: Changes) -> FlatChart:
+    return changes.applied_to_chart(flat_go_chart_of(cast(Chart, require_chart(source))))
 
 
 def show_scenarios(flat: FlatChart, limiting: Limiting, delivery: Delivery) -> dict[str, Any]:

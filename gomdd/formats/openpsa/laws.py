@@ -34,9 +34,14 @@ def total(terms: Sequence[Tree]) -> Tree:
 
 def given(part: Tree, whole: Tree) -> Tree:
     """A conditional probability, which may be anything if the condition is impossible."""
-    if isinstance(part, Decimal) and isinstance(whole, Decimal):
-        return part / whole if whole else ZERO
-    return Call("min", (ONE, Call("div", (part, Call("max", (whole, Decimal("1e-300")))))))
+    share = _quotient(part, whole)
+    return share if isinstance(share, Decimal) else Call("min", (ONE, share))
+
+
+def _quotient(top: Tree, bottom: Tree) -> Tree:
+    if isinstance(top, Decimal) and isinstance(bottom, Decimal):
+        return top / bottom if bottom else ZERO
+    return Call("div", (top, Call("max", (bottom, Decimal("1e-300")))))
 
 
 def _product(*factors: Tree) -> Tree:
@@ -137,7 +142,7 @@ class Laws:
                 tree = self._formulas.figure(quantity, law.scope, key, power)
                 if name == field:
                     return tree
-                return ONE / tree if isinstance(tree, Decimal) else Call("div", (ONE, tree))
+                return _quotient(ONE, tree)
         return None
 
     def _share(self, source: Share | RateShare, is_detected: bool = False) -> Tree:

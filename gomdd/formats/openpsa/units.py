@@ -15,7 +15,7 @@ from fractions import Fraction
 from gomdd.errors import brief, note
 from gomdd.formats.openpsa.deviates import Deviate, constant, number
 from gomdd.quantities.kinds import COMPARISONS, FIELD_POWERS, LAW_ARGUMENTS, TIME
-from gomdd.quantities.syntax import Call, Tree
+from gomdd.quantities.syntax import Call, Tree, names_in
 from gomdd.quantities.units import HOUR, Unit, time_unit_of
 
 YEAR = time_unit_of("yr")
@@ -232,13 +232,25 @@ def convert(
         note("the model's rates and times are in years, so that is the unit of its mission time")
         return YEAR.symbol
     converted: set[str] = set()
-    for formula, measured in found.items():
+    active = _active(parameters, uses)
+    for formula, measured in ((f, m) for f, m in found.items() if f in active):
         if _Mark.DOUBTFUL not in measured.marks:
             formula.tree = measured.tree
             converted |= measured.named if _Mark.CONVERTED in measured.marks else set()
-    _note_doubts({f: m for f, m in found.items() if _Mark.DOUBTFUL in m.marks and m.named})
+    doubtful = (f for f in found if f in active and _Mark.DOUBTFUL in found[f].marks)
+    _note_doubts({formula: found[formula] for formula in doubtful if found[formula].named})
     _restate(parameters, {name: stated[name] for name in converted if name in stated}, list(found))
     return HOUR.symbol if converted or any(use.has_unit for use in uses) else None
+
+
+def _active(parameters: Mapping[str, Formula], uses: Sequence[Formula]) -> set[Formula]:
+    """The uses, and the parameters that feed them."""
+    active, pending = set(uses), list(uses)
+    for formula in pending:  # which grows meanwhile
+        read = {parameters[name] for name in names_in(formula.tree) if name in parameters}
+        pending += read - active
+        active |= read
+    return active
 
 
 def _restate(
