@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any, TypeAlias
 
 import typer
+from typer.core import TyperGroup
 
 from gomdd.analysis.tables import printable
 from gomdd.cli.options import Source
@@ -15,7 +16,19 @@ from gomdd.version import __version__
 
 Command: TypeAlias = Callable[..., None]
 
+# In the help: from a new file to its report, then each question, then the rest.
+_LEADING = ("new", "check", "report", "analyze", "signals", "cuts", "paths", "importance")
+_TRAILING = ("draw", "convert", "schema")
+
+
+class _Commands(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        others = sorted(set(self.commands).difference(_LEADING, _TRAILING))
+        return [*_LEADING, *others, *_TRAILING]
+
+
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

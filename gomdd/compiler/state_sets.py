@@ -70,9 +70,11 @@ class ChartWords:
         if (operator := flat.operators.get(name)) is None:
             if (event := flat.events.get(name)) is None:
                 return name if tuple(states) == (2,) else f"{name} is {_either(states)}"
-            members = ", ".join(self.titles[member] for member in event.members)
-            together = "failed together" if 2 in states else "did not fail together"
-            return f"{members} {together} (common cause {event.group.name})"
+            *others, last = (self.titles[member] for member in event.members)
+            members, cause = f"{', '.join(others)} and {last}", f"common cause {event.group.name}"
+            if 2 not in states:
+                return f"no {cause} fails {members}"
+            return f"{members} failed together ({cause})"
         title = self.titles[name]
         if not isinstance(operator, Fallible):
             return f"{title} is {_either(states)}"
