@@ -7,6 +7,12 @@ import gomdd
 from gomdd.cli import main
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--remake-pictures", action="store_true", help="keep the pictures that the guides draw"
+    )
+
+
 @pytest.fixture
 def water():
     return gomdd.example()

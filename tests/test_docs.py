@@ -5,6 +5,7 @@ import importlib
 import pkgutil
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -12,13 +13,13 @@ import pytest
 import gomdd
 from tests.models import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples(page, run):
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_examples(page, run, request):
     names = {"__name__": "example"}
     for language, file, text in BLOCK.findall(page.read_text(encoding="utf-8")):
         if file:
@@ -38,9 +39,14 @@ def test_examples(page, run):
                 assert doctest.OutputChecker().check_output(expected, printed, FLAGS), printed
         else:
             assert language == "sh", "an example that no test would run"
+    if page.parent.name == "guides":
+        for picture in re.findall(r"\]\(images/(.*?)\)", page.read_text(encoding="utf-8")):
+            assert Path(picture).exists(), "a guide's own examples make its pictures"
+            if request.config.getoption("--remake-pictures"):
+                shutil.copy(picture, page.parent / "images")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links(page):
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
     for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
