@@ -13,9 +13,7 @@ _LEGEND = "Symbols show GO-FLOW type and id. Dashed: a demand. Bold: an output."
 
 def _remarks(flat: FlatFlow, operator: FlowOperator) -> list[str]:
     found = []
-    if isinstance(operator, KOfN):
-        found.append(f"k = {operator.k}")
-    elif isinstance(operator, Delay):
+    if isinstance(operator, Delay):
         found.append(f"{operator.steps} step{'s' * (operator.steps > 1)}")
     elif isinstance(operator, Phase):
         ends = (flat.points[flat.header.index_of(end)] for end in (operator.start, operator.end))
@@ -31,7 +29,9 @@ def _symbol(flat: FlatFlow, operator: FlowOperator) -> Symbol:
         Wire(signal, ports[port], operator.has_control and port > 0)
         for port, signal in enumerate(operator.inputs)
     ]
-    kind, scope = str(operator.type_number or operator.type_name), flat.scopes.get(operator.id, "")
+    kind, scope = str(operator.type_number), flat.scopes.get(operator.id, "")
+    if isinstance(operator, KOfN):
+        kind = f"{operator.k} of {len(wires)}"
     return Symbol(operator.id, kind, operator.label, wires, _remarks(flat, operator), scope)
 
 
