@@ -112,7 +112,7 @@ def _joined(
     for count, noun, most in ((states, "states", MAX_STATES), (moves, "moves", MAX_MOVES)):
         if count > most:
             raise LimitError(
-                f"the Markov chain of the first loss needs at least {count:,} {noun}, and the limit"
+                f"the Markov chain of the first loss would reach {count:,} {noun}, and the limit"
                 f" is {most:,}. Ask instead for failure or mean_frequency, whose product with the"
                 " time is a bound on unreliability, or for steady_state, where 1 / failure_rate is"
                 " near the MTTF if repair is fast; or take an inner signal"

@@ -73,12 +73,23 @@ def joined(first: LabelledChain, second: LabelledChain, labels: Ints) -> Labelle
     starts, stops, rates, marks = map(np.concatenate, zip(*parts, strict=True))
     chances = np.outer(first.chain.initial, second.chain.initial)
     initial = np.bincount(number.ravel(), chances.ravel()).astype(np.float64)
-    return LabelledChain(
-        Chain(initial, starts, stops, rates),
-        np.append(0, paired[goes_on]),
-        marks,
-        first.is_one_way or second.is_one_way,
+    chain, marks = _with_one_end(Chain(initial, starts, stops, rates), marks)
+    is_one_way = first.is_one_way or second.is_one_way
+    return LabelledChain(chain, np.append(0, paired[goes_on]), marks, is_one_way)
+
+
+def _with_one_end(chain: Chain, marks: Words) -> tuple[Chain, Words]:
+    """Adds up each state's moves to the end, of which there can be one for every variable."""
+    ending, rates, sums = chain.ends == 0, chain.rates_into(0), np.zeros(chain.size, np.uint64)
+    np.add.at(sums, chain.starts[ending], marks[ending])
+    starts, kept = np.flatnonzero(rates), ~ending
+    chain = Chain(
+        chain.initial,
+        np.append(chain.starts[kept], starts),
+        np.append(chain.ends[kept], 0 * starts),
+        np.append(chain.rates[kept], rates[starts]),
     )
+    return chain, np.append(marks[kept], sums[starts])
 
 
 def lumped(whole: LabelledChain) -> LabelledChain:
