@@ -29,6 +29,7 @@ from gomdd.mdd import (
     Workspace,
     solve,
 )
+from gomdd.mdd.looped import LoopedCircuit, carry_loops
 
 _ROUNDING = 4e-16
 
@@ -110,7 +111,7 @@ class DependentVariables(Variables):
         self, circuit: Circuit, roots: Sequence[int], watch: Watch
     ) -> tuple[Circuit, list[int]]:
         """The same conditions, with each test of a member made a test of its group."""
-        joined, code, at = Circuit(circuit.worst), circuit.code, 0
+        joined, code, at = type(circuit)(circuit.worst), circuit.code, 0
         sound = {
             member: _sound(joined, group, bit)
             for group in self.groups
@@ -126,6 +127,8 @@ class DependentVariables(Variables):
                 inputs = code[at + 2 : (at := at + 2 + second)]
                 wire = joined.at_least(count, [wires[condition] for condition in inputs])
             wires += (wire, wire ^ 1)
+        if isinstance(circuit, LoopedCircuit) and isinstance(joined, LoopedCircuit):
+            carry_loops(circuit, joined, wires)
         joined.check(watch)
         return joined, [wires[root] for root in roots]
 
@@ -163,7 +166,8 @@ class DependentSolver:
     def diagrams(self, watch: Watch) -> Diagrams:
         if self._diagrams is None:
             order, counts = self.order, self.variables.counts.tolist()
-            if order is None and isinstance(self.joint, Diagrams):
+            has_own_order = order is not None or isinstance(self.circuit, LoopedCircuit)
+            if not has_own_order and isinstance(self.joint, Diagrams):
                 # With a group's members side by side, what is made of the diagrams weighs quickly.
                 order = self.variables.without_groups(self.joint.order)
             solver = solve(self.circuit, self.roots, counts, "diagrams", order, watch)
