@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,7 +33,7 @@ _CELLS_PER_BLOCK = 1 << 23
 def unreliability(
     levels: CompiledLevels, weights: Weights, level: int, time: ArrayLike | None
 ) -> Floats:
-    if not weights.survey[1] or mission.has_plain_lifetimes(levels, weights, level):
+    if _stays_lost(levels, weights, level):
         return np.asarray(level_probability(levels, weights, level, time)[1])
     if (times := weights.times(time)) is None:
         raise ModelError("unreliability needs a time: give time= (--time) or a mission_time")
@@ -42,11 +43,14 @@ def unreliability(
 
 
 def mttf(levels: CompiledLevels, weights: Weights, level: int) -> float:
-    is_plain = not weights.survey[1] or mission.has_plain_lifetimes(levels, weights, level)
-    if is_plain and not levels.variables.groups:
+    if not levels.variables.groups and _stays_lost(levels, weights, level):
         return mission.mttf(levels, weights, level)
     with levels.limits.watch(_TASK, _ADVICE) as watch:
         return FirstLoss(levels, weights, level, watch).mean_time()
+
+
+def _stays_lost(levels: CompiledLevels, weights: Weights, level: int) -> bool:
+    return not weights.survey[1] or mission.has_plain_lifetimes(levels, weights, level)
 
 
 class FirstLoss:
@@ -65,7 +69,10 @@ class FirstLoss:
         self._rest: Weights | None = None
         if parts is None or len(chained) < len(parts):
             self._rest = self._laws.without(chained)
-        self._chains = in_series(self._parts, _SMALL, watch)
+
+    @cached_property
+    def _chains(self) -> list[Chain]:
+        return in_series(self._parts, _SMALL, self._watch)
 
     def chances(self, times: Floats) -> Floats:
         """Two rows: that the level has held until each time, and that it has not."""

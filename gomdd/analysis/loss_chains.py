@@ -34,11 +34,7 @@ class Step(NamedTuple):
 
 def series_parts(levels: CompiledLevels, level: int, watch: Watch) -> list[list[Step]] | None:
     """The level as conditions that share no variable, and must all hold. None if it never does."""
-    circuit, root = levels.requirement_circuit(level, watch)
-    solver = levels.variables.solve(circuit, [root], "diagrams", None, watch)
-    built = (solver.joint if isinstance(solver, DependentSolver) else solver).diagrams(watch)
-    space = levels.variables.joint.workspace(built.order, watch)
-    nodes = Nodes(space.freeze(space.load(built.roots[0])))
+    nodes = _joint_diagram(levels, level, watch)
     if nodes.root == 0:
         return None
     parts, cells = list[list[Step]](), 0
@@ -57,6 +53,17 @@ def series_parts(levels: CompiledLevels, level: int, watch: Watch) -> list[list[
         parts[-1].append(Step(variable, following.reshape(targets.shape)))
         positions = _positions(nodes, edges, *before)
     return parts
+
+
+def _joint_diagram(levels: CompiledLevels, level: int, watch: Watch) -> Nodes:
+    """In the automatic order, which keeps each module together."""
+    solver, root = levels.solved.solver, int(levels.solved.roots[0, level])
+    if not isinstance(solver, DependentSolver) or solver.order is not None:
+        circuit, condition = levels.requirement_circuit(level, watch)
+        solver, root = levels.variables.solve(circuit, [condition], "diagrams", None, watch), 0
+    built = (solver.joint if isinstance(solver, DependentSolver) else solver).diagrams(watch)
+    space = levels.variables.joint.workspace(built.order, watch)
+    return Nodes(space.freeze(space.load(built.roots[root])))
 
 
 def _positions(nodes: Nodes, edges: Ints, known: Ints, known_positions: Ints) -> Ints:
@@ -81,16 +88,20 @@ def chain_of(
     """State 0 is the loss of the level, and has the label 0. All others have the label 1."""
     so_far = _always_met()
     for variable, following in part:
-        labels, kinds = np.unique(following, axis=1, return_inverse=True)
-        factor = lumped(LabelledChain.of(own_chain(variable), kinds.ravel()))
-        so_far = _joined(so_far, factor, labels, watch)
+        columns, number = following.T.tolist(), dict[tuple[int, ...], int]()
+        kinds = np.array([number.setdefault(tuple(column), len(number)) for column in columns])
+        factor = LabelledChain.of(own_chain(variable), kinds)
+        if so_far.chain.size > 2:  # else the joined chain is no larger, and is lumped anyway
+            factor = lumped(factor)
+        so_far = _joined(so_far, factor, np.array(list(number)).T, watch)
     return so_far
 
 
 def in_series(chains: Iterable[LabelledChain], most_states: int, watch: Watch) -> list[Chain]:
     """The chains of some parts, with as many joined as stay within a size."""
-    found = [_always_met()]
-    for chain in sorted(chains, key=lambda part: part.chain.size):
+    smallest, *others = sorted(chains, key=lambda part: part.chain.size) or [_always_met()]
+    found = [smallest]
+    for chain in others:
         states, moves = joined_size(found[-1], chain, _BOTH_MET)
         if states <= min(most_states, MAX_STATES) and moves <= MAX_MOVES:
             found[-1] = _joined(found[-1], chain, _BOTH_MET, watch)

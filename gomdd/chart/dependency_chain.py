@@ -1,7 +1,9 @@
 """The Markov chain of a dependency, as a source of probabilities."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -13,9 +15,12 @@ from gomdd.quantities.context import Context
 from gomdd.quantities.laws import Floats
 from gomdd.quantities.markov.chain import Chain
 from gomdd.quantities.markov.rules import JointFailure, Moves, Rules, failed_members, moves_of
-from gomdd.quantities.markov.sojourn import long_run
+from gomdd.quantities.markov.sojourn import Poll, long_run
 from gomdd.quantities.markov.transient import distributions
 from gomdd.quantities.sources import Flows, Source, TwoState
+from operators.fallible import DATA_FIELDS
+
+T = TypeVar("T")
 
 _MOST_STACKED = 24  # states; the samples of a larger chain are solved one by one
 _SAMPLES_PER_STACK = 512
@@ -33,6 +38,7 @@ class DependencyChain(Source):
     members: Sequence[TwoState]
     events: Sequence[Event]  # of the common causes within it, single failures included
     forced: Mapping[str, int]
+    _latest: dict[str, tuple[bytes, Any]] = field(default_factory=dict, compare=False, repr=False)
 
     def problems(self, context: Context) -> list[str]:
         """What is wrong with its figures, found without solving it."""
@@ -44,6 +50,18 @@ class DependencyChain(Source):
 
     def figures(self, context: Context) -> Floats:
         """Along the last axis: the rate of each cause of `Moves`, and then `start_failure`."""
+        if self._is_plain:
+            return self._kept("figures", np.zeros(0), lambda: self._figures(context))
+        return context.once(self, self._figures)
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        """Whether its figures are bare numbers, and so the same in every context."""
+        given = [getattr(law.data, name) for law in self.members for name in DATA_FIELDS]
+        given += [self.dependency.dormancy, self.dependency.start_failure]
+        return not self.events and all(isinstance(figure, float | None) for figure in given)
+
+    def _figures(self, context: Context) -> Floats:
         alone, repairs = [], []
         for law in self.members:
             try:
@@ -66,8 +84,8 @@ class DependencyChain(Source):
             elif (joint := self._joint_failure(event)) not in together:
                 together[joint] = totals[peer] * event.share_of(context)
         dormancy, start_failure = (
-            context.figure(getattr(self.dependency, field), self.scope, self.name, field)
-            for field in ("dormancy", "start_failure")
+            context.figure(getattr(self.dependency, share), self.scope, self.name, share)
+            for share in ("dormancy", "start_failure")
         )
         if context.time_reads > reads:
             raise ModelError(
@@ -98,6 +116,9 @@ class DependencyChain(Source):
 
     def chain(self, figures: Floats) -> Chain:
         """For one row of figures."""
+        return self._kept("chain", figures, lambda: self._chain(figures))
+
+    def _chain(self, figures: Floats) -> Chain:
         moves, initial = self.moves(figures), np.zeros(1 << len(self.members))
         initial[0] = 1
         return Chain.of(initial, moves.starts, moves.ends, moves.rates(figures, figures[-1, ...]))
@@ -111,7 +132,7 @@ class DependencyChain(Source):
         return context.once(self, self._settled)
 
     def weights(self, context: Context) -> Sequence[Floats]:
-        return list(self.distribution(context))
+        return cast(Sequence[Floats], self.distribution(context))
 
     def flows(self, context: Context) -> Flows:
         return self._flows(self.distribution(context), context)
@@ -121,18 +142,25 @@ class DependencyChain(Source):
         return None if shares is None else (shares, self._flows(shares, context))
 
     def is_lifetime(self, context: Context) -> bool:
-        chain = self.chain(self.figures(context))
-        return bool((chain.ends > chain.starts).all())
+        return self.chain(self.figures(context)).only_rises
+
+    def _kept(self, kind: str, numbers: Floats, compute: Callable[[], T]) -> T:
+        """Query after query asks about the same figures, and mostly about the same moment."""
+        latest = self._latest.get(kind)
+        if latest is None or latest[0] != numbers.tobytes():
+            latest = self._latest[kind] = (numbers.tobytes(), compute())
+        return cast(T, latest[1])
 
     def _solved(self, context: Context) -> Floats:
         figures, times = self.figures(context), context.time
         shape = np.broadcast_shapes(figures.shape[:-1], times.shape)
         times = np.broadcast_to(times, shape).ravel()
         if figures.ndim == 1:
-            found = distributions(self.chain(figures), times)
+            solve = partial(distributions, self.chain(figures), times, context.poll)
+            found = solve() if shape else self._kept("moment", np.append(figures, times), solve)
         else:
             rows = np.broadcast_to(figures, (*shape, figures.shape[-1]))
-            found = self._sampled(rows.reshape(len(times), figures.shape[-1]), times)
+            found = self._sampled(rows.reshape(len(times), figures.shape[-1]), times, context.poll)
         return np.ascontiguousarray(found.T).reshape(found.shape[1], *shape)
 
     def _settled(self, context: Context) -> Floats | None:
@@ -150,7 +178,7 @@ class DependencyChain(Source):
     def _shared_events(self) -> list[Event]:
         return [event for event in self.events if len(event.members) > 1]
 
-    def _sampled(self, figures: Floats, times: Floats) -> Floats:
+    def _sampled(self, figures: Floats, times: Floats, poll: Poll) -> Floats:
         count = len(self.members)
         found = np.zeros((len(times), 1 << count))
         repaired = (figures[:, 2 * count : 3 * count] > 0) @ (1 << np.arange(count))
@@ -160,10 +188,11 @@ class DependencyChain(Source):
             states = np.union1d(moves.ends, [0])
             if len(states) > _MOST_STACKED:
                 for at in samples:
-                    found[at] = distributions(self.chain(figures[at]), times[[at]])
+                    found[at] = distributions(self._chain(figures[at]), times[[at]], poll)
                 continue
             cells = np.searchsorted(states, moves.starts), np.searchsorted(states, moves.ends)
             for some in np.array_split(samples, len(samples) // _SAMPLES_PER_STACK + 1):
+                poll()
                 rates = np.zeros((len(some), len(states), len(states)))
                 stack = np.arange(len(some))[:, None]
                 np.add.at(rates, (stack, *cells), moves.rates(figures[some], figures[some, -1]))
@@ -192,7 +221,7 @@ class Member(Source):
     group: DependencyChain
 
     def weights(self, context: Context) -> Sequence[Floats]:
-        return list(self._summed(self.group.distribution(context)))
+        return cast(Sequence[Floats], self._summed(self.group.distribution(context)))
 
     def flows(self, context: Context) -> Flows:
         return _no_flows(context.time.shape)
@@ -207,7 +236,7 @@ class Member(Source):
     def _summed(self, by_state: Floats) -> Floats:
         members = self.group.dependency.members
         failed = failed_members(len(members))[members.index(self.name)]
-        return np.array([by_state[~failed].sum(axis=0), by_state[failed].sum(axis=0)])
+        return np.array([~failed, failed], np.float64) @ by_state
 
 
 def _no_flows(shape: tuple[int, ...]) -> Flows:

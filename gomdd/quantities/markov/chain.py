@@ -1,6 +1,7 @@
 """A Markov chain as a list of moves."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -52,9 +53,16 @@ class Chain:
 
         return csr_array((self.rates, (self.starts, self.ends)), shape=(self.size, self.size))
 
-    def reachable(self) -> Ints:
-        """The states that can occur, nearest first."""
-        return reached(self.initial > 0, self.starts, self.ends)
+    @cached_property
+    def only_rises(self) -> bool:
+        """Whether every move leads to a state of a higher number."""
+        return bool((self.ends > self.starts).all())
+
+    @cached_property
+    def reachable(self) -> "tuple[Ints, Chain]":
+        """The states that can occur, nearest first, and the chain among them."""
+        states = reached(self.initial > 0, self.starts, self.ends)
+        return states, self.among(states)
 
     def all_reach(self, state: int) -> bool:
         """Whether every state can lead to this one."""

@@ -29,9 +29,8 @@ class LabelledChain:
     @classmethod
     def of(cls, chain: Chain, labels: Ints) -> "LabelledChain":
         """Of the states that can occur."""
-        states = chain.reachable()
-        chain = chain.among(states)
-        is_one_way = len(chain.rates) > 0 and not chain.all_reach(0)
+        states, chain = chain.reachable
+        is_one_way = len(chain.rates) > 0 and (chain.only_rises or not chain.all_reach(0))
         return cls(chain, labels[states], _hashed(chain.rates.view(np.uint64)), is_one_way)
 
 

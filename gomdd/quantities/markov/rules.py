@@ -6,7 +6,7 @@ A state is the set of failed members, as a number in which member i has the bit 
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +66,7 @@ class Moves(NamedTuple):
         return np.asarray(by_cause[..., self.causes] * self.ways * starting)
 
 
+@cache
 def failed_members(count: int) -> Flags:
     """By member and state, whether it is failed."""
     return np.asarray(np.arange(1 << count) >> np.arange(count)[:, None] & 1 == 1)

@@ -56,6 +56,21 @@ class Elimination:
         return found
 
 
+class Descent:
+    """For a chain that never returns to a state: follows it move by move, until all has left."""
+
+    def __init__(self, chain: Chain, exits: Floats) -> None:
+        self._chain, self._leaving = chain, chain.leaving() + exits
+
+    def times(self, entering: Floats) -> Floats:
+        chain, found = self._chain, np.zeros(len(entering))
+        while entering.any():
+            found += (stay := entering / self._leaving)
+            flows = stay[chain.starts] * chain.rates
+            entering = np.bincount(chain.ends, flows, chain.size).astype(np.float64)
+        return found
+
+
 class Aggregation:
     """Gauss-Seidel sweeps, corrected by a smaller chain of the same kind.
 
@@ -139,16 +154,18 @@ class Sojourn:
     def __init__(self, chain: Chain, exits: Floats, poll: Poll = unwatched) -> None:
         self._poll = poll
         with np.errstate(all="ignore"):
-            self._method = (
-                Elimination(chain.dense(), exits)
-                if chain.size <= _MOST_ELIMINATED
-                else Aggregation(chain.sparse(), exits)
-            )
+            self._method: Elimination | Descent | Aggregation
+            if chain.only_rises:
+                self._method = Descent(chain, exits)
+            elif chain.size <= _MOST_ELIMINATED:
+                self._method = Elimination(chain.dense(), exits)
+            else:
+                self._method = Aggregation(chain.sparse(), exits)
 
     def times(self, entering: Floats) -> Floats:
         """The expected time in each state, after entering them with these probabilities."""
         with np.errstate(all="ignore"):
-            if isinstance(self._method, Elimination):
+            if not isinstance(self._method, Aggregation):
                 return _finite(self._method.times(entering))
             return _finite(self._iterated(self._method, entering) / self._method.leaving)
 
@@ -174,7 +191,7 @@ def _finite(times: Floats) -> Floats:
 
 def mean_time_to(chain: Chain, goal: int, poll: Poll = unwatched) -> float:
     """The mean time until a state that has no moves is reached. Infinite if it may never be."""
-    before = chain.reachable()
+    before = chain.reachable[0]
     before = before[before != goal]
     if not len(before):
         return 0.0
@@ -191,8 +208,8 @@ def long_run(chain: Chain) -> Floats | None:
 
     None if it can leave that state for good.
     """
-    states, shares = chain.reachable(), np.zeros(chain.size)
-    chain = chain.among(states)
+    shares = np.zeros(chain.size)
+    states, chain = chain.reachable
     if not chain.all_reach(0):
         return None
     shares[states[0]] = 1

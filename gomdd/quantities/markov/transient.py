@@ -4,6 +4,7 @@ Small chains are squared, and large ones uniformised: both add only non-negative
 chain over very many of its fastest moves is projected on a few of its own slow motions.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -14,7 +15,7 @@ from gomdd.quantities.laws import Floats
 from gomdd.quantities.markov.chain import Chain
 from gomdd.quantities.markov.sojourn import TINY, Poll, Sojourn, unwatched
 
-_ALWAYS_SQUARED = 128  # states
+_ALWAYS_SQUARED = 100  # states
 _MOST_SQUARED = 600
 _MOST_JUMPS = 3000  # expected, in a time that is reached by uniformisation
 _JUMPS_PER_BATCH = 32
@@ -27,9 +28,9 @@ _PROJECTION_TOLERANCE = 1e-11
 
 def distributions(chain: Chain, times: Floats, poll: Poll = unwatched) -> Floats:
     """A row for each of a list of times, and a column for each state."""
-    states, found = chain.reachable(), np.zeros((len(times), chain.size))
-    chain = chain.among(states)
-    if not len(chain.rates):
+    found = np.zeros((len(times), chain.size))
+    states, chain = chain.reachable
+    if not len(chain.rates) or not times.any():
         found[:, states] = chain.initial
         return found
     with np.errstate(all="ignore"):
@@ -49,12 +50,13 @@ def _normalised(rows: Floats) -> Floats:
 
 def _series(first: Floats, step: Floats) -> Iterator[Floats]:
     """The terms of first @ exp(step), until none of them adds to any entry."""
-    term, total, order = first, first, 0
-    while (term > _NEGLIGIBLE * total).any():
+    term, total = first, first
+    for order in itertools.count(1):
         yield term
-        order += 1
         term = term @ step / order
         total = total + term
+        if order % 4 == 0 and not (term > _NEGLIGIBLE * total).any():
+            return
 
 
 def _squared(chain: Chain, times: Floats, poll: Poll) -> Floats:
@@ -70,8 +72,8 @@ def _squared(chain: Chain, times: Floats, poll: Poll) -> Floats:
     while left.any():
         poll()
         twice = _normalised(power @ power)
-        if (np.abs(twice - power) <= 1e-15 * power).all():  # and so for every longer time
-            found[left > 0] = found[left > 0] @ twice
+        if left.max() > 1e4 * span and (np.abs(twice - power) <= 1e-15 * power).all():
+            found[left > 0] = found[left > 0] @ twice  # it has settled, for every longer time too
             break
         odd = np.flatnonzero(np.fmod(left, 2 * span))
         found[odd] = found[odd] @ power
