@@ -61,5 +61,9 @@ def test_names_and_arguments(now, released):
 
 @pytest.mark.parametrize("section", ["flags", "json"])
 def test_flags_and_json_fields(now, released, section):
-    lost = {key: set(old) - set(now[section][key]) for key, old in released[section].items()}
+    def kept(entries):
+        # A result that did not exist, and so was null, may now be computed.
+        return {*entries, *(f"{entry.rpartition(' ')[0]} null" for entry in entries)}
+
+    lost = {key: set(old) - kept(now[section][key]) for key, old in released[section].items()}
     assert {key: missing for key, missing in lost.items() if missing} == {}
