@@ -243,10 +243,10 @@ def _fields(kind, rng, count):
     }.get(kind, {})
 
 
-def random_flow(seed):
+def random_flow(seed, scale=1):
     """Of any types, in any order, sometimes with loops and with a common cause."""
     rng = random.Random(seed)
-    count, size = rng.randint(1, 4) + (seed % 2), rng.randint(4, 8)
+    count, size = scale * rng.randint(1, 4) + (seed % 2), scale * rng.randint(4, 8)
     kinds = [25, 25, *rng.choices([*_INPUTS, 35, 35, 26, 28], k=size - 2)]
     fields = [_fields(kind, rng, count) for kind in kinds]
     groups = []

@@ -44,6 +44,41 @@ def test_the_lamps(lamps):
     assert gomdd.compile(lamps).point == "20 h"
 
 
+LASTS = math.exp(-0.1)
+SWITCH = {"failure_to_open": 0.1, "failure_to_close": 0.2, "initially_open": 0.5}
+
+
+@pytest.mark.parametrize(
+    ("kind", "inputs", "fields", "expected"),
+    [
+        (21, ["late"], {"failure": 0.1}, [0, 0.9, 0.9, 0.9]),
+        (22, ["ramp", "fresh"], {}, [0.6, 0.8, 0.7, 0.9]),
+        (23, ["ramp"], {}, [0.8, 0.4, 0.6, 0.2]),
+        (24, ["ramp"], {}, [0.2, 0.4, 0, 0.4]),
+        (24, ["fresh"], {}, [0.5, 0.25, 0.25, 0.25]),
+        (26, ["on", "odd"], {"failure": 0.5, "premature": 0.2}, [0.6, 0.6, 0.8, 0.8]),
+        (27, ["on", "odd"], {"failure": 0.5, "premature": 0.2}, [0.4, 0.4, 0.2, 0.2]),
+        (28, ["ramp"], {"steps": 2}, [0, 0, 0.2, 0.6]),
+        (30, ["ramp", "ramp", "late"], {}, [0, 0.6, 0.4, 0.8]),
+        ("k_of_n", ["ramp", "fresh", "odd"], {"k": 2}, [0.6, 0.3, 0.7, 0.4]),
+        (35, ["odd"], {"rate": 0.1}, [LASTS, 0, LASTS**2, 0]),
+        (35, ["on"], {"rate": 0.1, "durations": [0, 2, 0, 1]}, [1, LASTS**2, LASTS**2, LASTS**3]),
+        (37, ["odd"], {"rate": 0.1}, [LASTS, 0, LASTS**3, 0]),
+        (38, ["odd"], {"rate": 0.1}, [1 - LASTS, 0, 1 - LASTS**3, 0]),
+        (39, ["on", "odd", "late"], SWITCH, [0.95, 0.19, 0.919 * 0.2, 0.919 * 0.04]),
+        (40, ["ramp"], {"start": 2, "end": 3}, [1, 0.6, 0.4, 0.4]),
+    ],
+)
+def test_each_type_against_figures_worked_out_from_its_rule(kind, inputs, fields, expected):
+    flow = supplied(4, [1] * 4)
+    flow.generator("ramp", [0.2, 0.6, 0.4, 0.8])
+    flow.generator("fresh", [0.5] * 4, independent=True)
+    flow.generator("odd", [1, 0, 1, 0])
+    flow.generator("late", [0, 1, 1, 1])
+    flow.add(kind, "it", inputs, **fields)
+    assert gomdd.intensities(flow)["it"] == close(expected)
+
+
 def test_sets_say_what_failed_and_when(lamps):
     system = gomdd.compile(lamps, point="10 h")
     cuts = {str(cut): cut for cut in system.cut_sets()}
