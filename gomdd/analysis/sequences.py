@@ -1,5 +1,6 @@
 """The probabilities and frequencies of the sequences of event trees, and of their end states."""
 
+import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from gomdd.compiler.split_fractions import frequency_of
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.mdd import Circuit, Floats, Method, Watch
 from gomdd.quantities.context import Context
+from gomdd.quantities.sources import Source
 from gomdd.quantities.units import time_unit_of
 
 _NOTICEABLE = 1e-9
@@ -97,7 +99,7 @@ def tree_chances(
 ) -> list[TreeChances]:
     """Every sequence of every tree is a root of one circuit."""
     routes = [Routes.to(tree) for tree in flat.event_trees]
-    lowered = LoweredTrees.of_each_sequence(flat, routes)
+    lowered = LoweredTrees.of_each_sequence(_with_certainties_forced(flat), routes)
     circuit, conditions = lowered.sequence_circuit(watch)
     plans = [_terms(circuit, *pair) for pair in zip(routes, conditions, strict=True)]
     roots = list(dict.fromkeys(root for plan in plans for terms in plan for root in terms))
@@ -114,6 +116,16 @@ def tree_chances(
         frequency = np.broadcast_to(frequency_of(tree, context), np.shape(start))
         found.append(TreeChances(tree, frequency, start, sequences, end_states, some, none))
     return found
+
+
+def _with_certainties_forced(flat: FlatChart) -> FlatChart:
+    """Plant models switch parts off by probabilities of 0 and 1, which then need no solving."""
+    forced = dict(flat.forced)
+    for name in flat.operators:
+        chances = flat.source_of(name)
+        if not isinstance(chances, Source) and 1 in chances and sum(map(bool, chances)) == 1:
+            forced[name] = flat.own_states(name)[chances.index(1)]
+    return dataclasses.replace(flat, forced=forced)
 
 
 def _terms(circuit: Circuit, routes: Routes, conditions: TreeConditions) -> list[list[int]]:
