@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import gomdd
+from case_studies import plant_risk
 from tests.models import texts
 from tests.oracle import close
 from tests.random_charts import EVERY_TYPE, random_chart
@@ -116,7 +117,34 @@ def test_uncertain_frequencies_and_figures_are_sampled():
     chart = plant((1.0, {"distribution": "uniform", "low": 1, "high": 3}))
     weight = math.log(2) / 2  # the mean of 1 / (1 + f)
     expected = weight * LOST + (1 - weight) * 0.002
-    assert gomdd.compile(chart, "damage").uncertainty(samples=500).mean == close(expected, 1e-3)
+    with pytest.warns(gomdd.FileNote, match="leave out how uncertain the total frequency is"):
+        assert gomdd.compile(chart, "damage").uncertainty(samples=500).mean == close(expected, 1e-3)
+
+
+def test_the_case_study(capsys):
+    plant_risk.main()
+    assert "illustrative" in capsys.readouterr().out
+    alone, both = (1 - (1 - 0.01 * share) * math.exp(-8e-4 * 24 * share) for share in (0.95, 0.05))
+    no_diesel, no_steam = 1 - (1 - both) * (1 - alone**2), 1 - (1 - 1e-5) * 0.96
+    expected = 4e-4 + (1 - 4e-4) * no_diesel * no_steam
+    assert probabilities(gomdd.load(plant_risk.FILE))["loss of power", "blackout"] == close(
+        expected
+    )
+
+
+def test_sequences_over_loops_and_dependencies():
+    chart = gomdd.Chart(loops=True, mission_time=1000)
+    pumps = [chart.generator(name, rate=1e-3) for name in "AB"]
+    chart.dependency("spare", pumps, running=1)
+    chart.or_gate("left", *pumps, "tie")
+    chart.or_gate("right", chart.generator("well", failure=0.5), "back")
+    chart.component("tie", "right", failure=0.1)
+    chart.component("back", "left", failure=0)
+    ends = [{"name": "dry", "fails": "left"}, {"name": "spared", "works": "B", "fails": "A"}]
+    chart.event_tree("I", ends)
+    expected = {("I", "dry"): close((1 - 2 / math.e) * 0.55), ("I", "spared"): close(1 / math.e)}
+    assert probabilities(chart) == expected
+    assert gomdd.compile(chart, "I/dry").failure() == expected["I", "dry"]
 
 
 def test_levels_times_and_tiny_probabilities():

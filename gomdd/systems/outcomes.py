@@ -1,5 +1,6 @@
 """A sequence, an end state or a phase as a `System`, found by its name."""
 
+from concurrent.futures import Executor
 from typing import NoReturn
 
 import numpy as np
@@ -9,6 +10,7 @@ from gomdd.analysis.importance import Importance
 from gomdd.analysis.probability import Times
 from gomdd.analysis.sequences import end_states_of, require_no_overlap
 from gomdd.analysis.sets import MinimalSets
+from gomdd.analysis.uncertainty import Uncertainty
 from gomdd.chart import FlatChart
 from gomdd.compiler import CompiledLevels, LoweredChart
 from gomdd.compiler.event_trees import LoweredTrees, Routes
@@ -61,6 +63,25 @@ class OutcomeSystem(System):
         return super().path_sets(
             level, max_order=max_order, min_probability=min_probability, time=time
         )
+
+    def uncertainty(
+        self,
+        level: Level = None,
+        *,
+        samples: int = 10_000,
+        seed: int = 0,
+        time: Time | None = None,
+        executor: Executor | None = None,
+    ) -> Uncertainty:
+        context = Context(self._lowered.flat.parameters, self._weights.moment(time))
+        for part in self._lowered.routes:
+            frequency_of(part.tree, context)
+        if context.uncertain:
+            note(
+                f"the samples are of the probability of {self.output!r} given an initiating event,"
+                " so they leave out how uncertain the total frequency is"
+            )
+        return super().uncertainty(level, samples=samples, seed=seed, time=time, executor=executor)
 
     def _has_no_history(self, *_: object, **__: object) -> NoReturn:
         raise ModelError(

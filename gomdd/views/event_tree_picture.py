@@ -65,7 +65,7 @@ def event_tree_graph(tree: EventTree, results: Sequences | None = None) -> Any:
 def event_trees_graph(trees: Sequence[EventTree], results: Sequences | None = None) -> Any:
     """The same for several trees, one below another."""
     graph = new_graph("", "", layout="neato")
-    graph.edge_attr.update(dir="none", color=INK)
+    graph.edge_attr.update(dir="none", color=INK, headclip="false", tailclip="false")
     canvas = _Canvas(graph)
     for tree in trees:
         canvas.top += _add_tree(canvas, tree, results) + _ROWS_ABOVE
@@ -150,7 +150,7 @@ def _end_words(
     words = [sequence.name, ", ".join(sequence.end_states)]
     if results is None or np.ndim((row := results[tree.name, sequence.name]).probability):
         return words
-    words.append(show(row.probability) + (f" ({paths} paths)" if paths > 1 else ""))
+    words.append(show(row.probability) + " (all its paths)" * (paths > 1))
     has_frequency = tree.frequency is not None or tree.initiator is not None
     return [*words, show(row.frequency)] if has_frequency else words
 
