@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gomdd.analysis.importance import ratio
 from gomdd.compiler import Variables
 from gomdd.mdd import Floats, Solution, Watch
 
@@ -22,6 +23,10 @@ class Held(NamedTuple):
     """What failure gains from the best to the group as it is."""
     span: Floats
     """What it gains from the best to the worst."""
+
+    def ratios(self, failure: float) -> tuple[Floats, Floats, Floats]:
+        """Criticality, RAW and RRW."""
+        return ratio(self.harm, failure), ratio(self.worst, failure), ratio(failure, self.best)
 
 
 def held(

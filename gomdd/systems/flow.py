@@ -1,5 +1,6 @@
 """A compiled GO-FLOW chart: one signal at one point, and the intensities of all."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn, Self
@@ -27,6 +28,7 @@ from gomdd.chart.flow.variation import varied_flow
 from gomdd.chart.plain_data import collector_paused
 from gomdd.compiler import CompiledLevels
 from gomdd.compiler.flow import LoweredFlow
+from gomdd.compiler.flow.draws import PREMATURE
 from gomdd.compiler.levels import ADVICE, Order
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.mdd import Limits, Method, Watch
@@ -95,55 +97,40 @@ class FlowSystem(System):
         At its best an operator never fails, and at its worst it fails wherever it can.
         """
         lowered, levels, weights = self._lowered, self._levels, self._weights.column(time)
-        title, names = self._title("Importance", level), self._changeable()
-        by_variable = importance(levels, PRESENT, weights, title)
+        title, failure = self._title("Importance", level), self.failure()
         # One pass serves the operators that have one variable, unless that is how they start.
-        several = [
-            n for n in names if len(lowered.owned.get(n, ())) != 1 or 0 in lowered.components[n]
-        ]
-        failure, groups = self.failure(), [lowered.owned.get(name, ()) for name in several]
-        with levels.limits.watch("computing importance", ADVICE) as watch:
-            found = held(levels.solution(PRESENT), levels.variables, weights, groups, watch)
-            evidence = self._failed(watch)
-            prior, joint = (
-                dict(zip(evidence.components, side, strict=True))
-                for side in evidence.departures().tolist()
-            )
-        measures = (
-            found.span,
-            ratio(found.harm, failure),
-            found.span,  # a place for `diagnostic`
-            ratio(found.worst, failure),
-            ratio(failure, found.best),
-        )
-        grouped = dict(
-            zip(several, map(ImportanceRow._make, np.transpose(measures).tolist()), strict=True)
-        )
-        rows = {
-            name: (grouped[name] if name in grouped else by_variable[name])._replace(
-                diagnostic=float(ratio(joint[name], failure))
-            )
-            for name in names
+        rows = dict(importance(levels, PRESENT, weights, title))
+        several = {
+            name: lowered.owned.get(name, ())
+            for name in self._changeable()
+            if len(lowered.owned.get(name, ())) != 1 or PREMATURE in lowered.components[name]
         }
-        return Importance(title, levels, rows, {name: prior[name] for name in names})
+        with levels.limits.watch("computing importance", ADVICE) as watch:
+            solution = levels.solution(PRESENT)
+            found = held(solution, levels.variables, weights, [*several.values()], watch)
+            departures = self._failed(watch).departures()
+        measures = np.transpose([found.span, *found.ratios(failure)]).tolist()
+        for name, (birnbaum, criticality, raw, rrw) in zip(several, measures, strict=True):
+            rows[name] = ImportanceRow(birnbaum, criticality, math.nan, raw, rrw)
+        own = {name: departures[name][0] for name in self._changeable()}
+        rows = {
+            name: rows[name]._replace(diagnostic=float(ratio(departures[name][1], failure)))
+            for name in own
+        }
+        return Importance(title, levels, rows, own)
 
     def group_importance(self, level: Level = None, *, time: Time | None = None) -> GroupImportance:
         """The importance of each common-cause group as a whole, apart from single failures."""
         lowered, levels, weights = self._lowered, self._levels, self._weights.column(time)
-        title, groups = (
-            self._title("Importance of common causes", level),
-            lowered.common_cause_groups(),
-        )
-        if not groups:
+        title = self._title("Importance of common causes", level)
+        if not (groups := lowered.common_cause_groups()):
             return GroupImportance(title, levels, {})
-        events = [name for name in self._changeable() if name not in lowered.flat.operators]
-        members = [[e for e in events if lowered.flat.events[e].group.name == g] for g in groups]
+        events = [{lowered.owner(variable) for variable in group} for group in groups.values()]
         with levels.limits.watch("computing the importance of common causes", ADVICE) as watch:
-            solution, failure = levels.solution(PRESENT), self.failure()
-            found = held(solution, levels.variables, weights, list(groups.values()), watch)
-            chances = self._failed(watch).chance_of_any(members)
-        shares = ratio(found.harm, failure), ratio(found.worst, failure), ratio(failure, found.best)
-        rows = map(GroupRow._make, np.transpose((chances, *shares)).tolist())
+            solution = levels.solution(PRESENT)
+            found = held(solution, levels.variables, weights, [*groups.values()], watch)
+            chances = self._failed(watch).chance_of_any(list(map(sorted, events)))
+        rows = map(GroupRow._make, np.transpose([chances, *found.ratios(self.failure())]).tolist())
         return GroupImportance(title, levels, dict(zip(groups, rows, strict=True)))
 
     def fussell_vesely(

@@ -132,10 +132,11 @@ class Evidence:
         self._lowered = LoweredFlow(self._wiring, system.output, system.point)
         self._weights = self._lowered.weights().column(None)
 
-    def departures(self) -> Floats:
+    def departures(self) -> dict[str, list[float]]:
         """By component: P(it is not good), and P(that and the evidence)."""
         conditions = [own[GOOD] ^ 1 for own in self._own.values()]
-        return self._weigh(conditions, self._weights[:, None])[:, :, 0]
+        found = self._weigh(conditions, self._weights[:, None])[:, :, 0]
+        return dict(zip(self._own, found.T.tolist(), strict=True))
 
     def chance_of_any(self, groups: Sequence[Sequence[str]]) -> Floats:
         """For each group of components, that some has failed, whatever the evidence."""
