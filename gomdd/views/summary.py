@@ -1,7 +1,8 @@
 """What `gomdd analyze` and the report both say of one output."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,7 @@ from gomdd.analysis.tables import Cell, Chance, Table
 from gomdd.chart import FlatChart, flat_chart_of
 from gomdd.chart.chart import BaseChart
 from gomdd.compiler import LoweredChart
-from gomdd.errors import LimitError, ModelError, brief
+from gomdd.errors import LimitError, ModelError, brief, note
 from gomdd.systems.flow import FlowSystem
 from gomdd.systems.model import Level, Model, numbering_of, parts_of, weights_of
 from gomdd.systems.outcomes import OutcomeSystem
@@ -23,6 +24,7 @@ TRIAL_MEMORY = 512 << 20  # bytes, for a diagram that only the lists of sets wou
 TRUNCATED_ORDERS = (4, 3, 2, 1)
 
 _LONGEST_SET = 12
+_MOST_IDLE = 5  # that a note names
 _NOT_COHERENT = "Not coherent: a set fails the level if every other operator is nominal."
 _NO_DIAGRAM = "the diagram is too large for a summary; the command `gomdd {}` tries harder"
 _diagram_fits: "WeakKeyDictionary[object, bool]" = WeakKeyDictionary()
@@ -56,7 +58,8 @@ def idle_note(model: object) -> list[str]:
     read = [*flat.outputs, *(name for tree in flat.event_trees for name in tree.signals())]
     used = {operator.id for operator in flat.upstream(map(flat.signal, read))}
     idle = [name for name in flat.operators if name not in used and name not in flat.scopes]
-    return [f"no output depends on the operators {brief(idle)}"] if idle else []
+    more = f" and {len(idle) - _MOST_IDLE:,} more" * (len(idle) > _MOST_IDLE)
+    return [f"no output depends on the operators {brief(idle[:_MOST_IDLE])}{more}"] if idle else []
 
 
 def instant_note(model: Model) -> list[str]:
@@ -159,13 +162,25 @@ def with_coherence(table: Table, model: Model, level: int) -> tuple[Table, bool 
 
 
 def lifetime_measures(system: System, level: Level) -> dict[str, Any]:
-    """The mean time to failure and the steady state, each None where it has no meaning."""
-    found: dict[str, Any] = {"mttf": None, "steady_state": None}
-    with suppress(ModelError):
-        found["mttf"] = system.mttf(level)
-    with suppress(ModelError):
-        found["steady_state"] = fields_of(system.steady_state(level))
+    """Each is None where it has no meaning, or with a note where it reached a limit."""
+    queries: dict[str, Callable[[], Any]] = {
+        "unreliability": lambda: system.unreliability(level),
+        "mttf": lambda: system.mttf(level),
+        "steady_state": lambda: fields_of(system.steady_state(level)),
+    }
+    found: dict[str, Any] = dict.fromkeys(queries)
+    for name, query in queries.items():
+        try:
+            with suppress(ModelError):
+                found[name] = query()
+        except LimitError as error:
+            note(f"{name} is left out: {error}")
     return found
+
+
+def differs(unreliability: float | None, failure: float) -> bool:
+    """Without repair the two are one figure, which is then shown once."""
+    return unreliability is not None and not math.isclose(unreliability, failure, rel_tol=1e-9)
 
 
 def time_table(measures: dict[str, Any]) -> Table:
@@ -174,6 +189,8 @@ def time_table(measures: dict[str, Any]) -> Table:
         ("mean probability of failure (PFDavg)", measures["mean"]),
         ("highest probability of failure", measures["highest"]),
     ]
+    if differs(measures["unreliability"], measures["failure"][-1]):
+        rows.append(("probability of a loss by the end (unreliability)", measures["unreliability"]))
     if measures["mttf"] is not None:
         rows.append(("mean time to failure", measures["mttf"]))
     if steady := measures["steady_state"]:
