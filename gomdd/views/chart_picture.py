@@ -10,7 +10,7 @@ from gomdd.views.flow_picture import flow_schematic
 from gomdd.views.schematic import Schematic, Symbol, Wire
 from operators import Operator
 
-_LEGEND = "Symbols show type and id. Dashed: a control input. Bold: an output."
+_LEGEND = "Symbols show type and id. Bold: an output."
 _TREE_LEGEND = "Circle: a basic event. House: a constant. Triangle: developed in another place."
 
 
@@ -53,7 +53,9 @@ def _go_schematic(flat: FlatChart, signals: Sequence[str]) -> Schematic:
         for name, operator in flat.operators.items()
     }
     outputs = [flat.producers[flat.signal(name)] for name in signals]
-    return Schematic(flat.header.name, _LEGEND + _groups_legend(flat), symbols, outputs)
+    has_control = any(operator.has_control for operator in flat.operators.values())
+    legend = _LEGEND + " Dashed: a control input." * has_control + _groups_legend(flat)
+    return Schematic(flat.header.name, legend, symbols, outputs)
 
 
 def gate_of(operator: Operator) -> str | None:

@@ -16,6 +16,7 @@ from gomdd.views.graphs import (
     SHADE,
     new_graph,
     small,
+    stacked,
     wrapped,
 )
 from gomdd.views.schematic import Figures, Schematic, SheetGraph
@@ -25,7 +26,7 @@ BASIC, HOUSE = "basic", "house"
 
 MOST_COLUMNS, MOST_LEVELS = 9, 4  # of a sheet, unless one gate's inputs need more
 _SIDE_BY_SIDE = 4  # more events than this under one gate are stacked in columns
-_BOX_WIDTH, _COLUMN, _LINE = 120, 136, 11  # points
+_BOX_WIDTH, _COLUMN, _LINE = 108, 122, 11  # points
 _STEM, _SYMBOL, _GAP = 6, 30, 22
 
 # Cubic curves round the point under the box, with y downwards. A lone pair is a straight line.
@@ -113,7 +114,7 @@ class _Layout:
     ) -> None:
         self._tree, self._sheet_of = tree, sheet_of
         self._texts = {box.name: self._lines(box.name, figures) for box in boxes}
-        self._height = _LINE * max(map(len, self._texts.values())) + 10
+        self._height = _LINE * max(map(len, self._texts.values())) + 8
         self._row = self._height + _STEM + _SYMBOL + _GAP
         self._places: dict[_Box, tuple[int, int]] = {}  # the middle of each box's top edge
         self._boxes, self._nodes = boxes, {box: f"n{at}" for at, box in enumerate(boxes)}
@@ -138,9 +139,9 @@ class _Layout:
 
     def _lines(self, name: str, figures: Figures) -> list[str]:
         symbol = self._tree.symbols[name]
-        lines = [small(line, INK) for line in wrapped(symbol.label, 22, 3)]
-        lines += [f"<b>{small(line, INK)}</b>" for line in wrapped(name, 17, 3)]
-        lines += [small(wrapped(remark, 22, 1)[0]) for remark in symbol.remarks]
+        lines = [small(line, INK) for line in wrapped(symbol.label, 20, 4)]
+        lines += [f"<b>{small(line, INK)}</b>" for line in wrapped(name, 16, 3)]
+        lines += [small(wrapped(remark, 20, 1)[0]) for remark in symbol.remarks]
         return lines + [small(line, FIGURE_INK) for line in figures.get(name, ())]
 
     def draw(self, graph: Any) -> Any:
@@ -171,7 +172,7 @@ class _Layout:
             look = {"style": "invis"}  # a formula within a gate's own has no name to show
         graph.node(
             node,
-            f"<{'<br/>'.join(self._texts[box.name])}>",
+            stacked(self._texts[box.name], _LINE),
             id=f"{self._tree.elements[box.name]}_{node}",
             pos=f"{x},{-y - self._height / 2:g}",
             **look,
@@ -188,7 +189,7 @@ class _Layout:
                 side, half = middle - _BOX_WIDTH // 2, top + self._height // 2
                 end = [(middle, bus), (middle, top)]
                 if len(column) > 1:
-                    end = [(side - 8, bus), (side - 8, half), (side, half)]
+                    end = [(side - 7, bus), (side - 7, half), (side, half)]
                 route = _curves([(x, start), (x, bus), *end][::-1], 0, 0)
                 graph.edge(self._nodes[box], self._nodes[gate], pos=" ".join(route))
 

@@ -75,7 +75,8 @@ def _dominators(
     outputs = set(schematic.outputs)
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_nodes_from([_OUTSIDE, *range(len(items))])
-    for name, at in position.items():
+    # Sources are visited last, which puts each beside its reader.
+    for name, at in sorted(position.items(), key=lambda pair: not schematic.symbols[pair[0]].wires):
         readers = schematic.readers[name]
         graph.add_edges_from((position.get(reader, _OUTSIDE), at) for reader in readers)
         if name in outputs or not readers:

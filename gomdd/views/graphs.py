@@ -42,6 +42,12 @@ def small(text: str, colour: str = FAINT_INK) -> str:
     return f'<font point-size="9" color="{colour}">{markup(text)}</font>'
 
 
+def stacked(lines: Iterable[str], points: int) -> str:
+    """An HTML-like label of lines that are this far apart. Graphviz's own would touch."""
+    rows = "".join(f'<tr><td height="{points}">{line}</td></tr>' for line in lines)
+    return f'<<table border="0" cellspacing="0" cellpadding="0">{rows}</table>>'
+
+
 def wrapped(text: str, width: int, most_lines: int) -> list[str]:
     """Lines of at most `width` cells, of which a Chinese character takes two.
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from gomdd.analysis.importance import Importance
 from gomdd.analysis.intensities import Intensities
-from gomdd.analysis.mission import Curve
+from gomdd.analysis.mission import Curve, outline_of
 from gomdd.analysis.tables import printable, show
 from gomdd.analysis.uncertainty import Sweep, Uncertainty
 from gomdd.errors import ModelError, brief, note
@@ -74,8 +74,10 @@ def _importance(figure: Any, result: Importance) -> None:
 
 
 def _curve(figure: Any, result: Curve) -> None:
-    axes = figure.add_subplot(title=literal(result._title))
-    axes.plot(*result._outline, color=_BLUE, linewidth=1.4)
+    axes = figure.add_subplot(
+        title=literal(result.table().title.removesuffix(f" ({result.time_unit})"))
+    )
+    axes.plot(*outline_of(result), color=_BLUE, linewidth=1.4)
     axes.axhline(result.mean, color=_RED, linestyle="--", label=f"mean {show(result.mean)}")
     axes.set(
         xlabel=f"mission time ({result.time_unit})",
@@ -127,7 +129,7 @@ _PAINTERS: dict[type, Any] = {
 }
 
 
-def plotted(result: Plottable, kind: str) -> bytes:
+def plotted(result: Plottable, kind: str, inches: tuple[float, float] = (7.5, 3.4)) -> bytes:
     import matplotlib
     from matplotlib.figure import Figure
     from matplotlib.font_manager import get_font_names
@@ -142,7 +144,7 @@ def plotted(result: Plottable, kind: str) -> bytes:
     out = io.BytesIO()
     with matplotlib.rc_context(style), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure = Figure(figsize=(7.5, 3.4), layout="constrained")
+        figure = Figure(figsize=inches, layout="constrained")
         _PAINTERS[type(result)](figure, result)
         figure.savefig(out, format=kind, dpi=160, metadata=_NO_DATE.get(kind))
     if kind != "svg" and any("Glyph" in str(warning.message) for warning in caught):

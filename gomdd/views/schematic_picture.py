@@ -13,6 +13,7 @@ from gomdd.views.graphs import (
     markup,
     new_graph,
     small,
+    stacked,
     wrapped,
 )
 from gomdd.views.schematic import Figures, Schematic, Sheet, SheetGraph, Symbol, Wire, members_of
@@ -22,7 +23,7 @@ _TRIANGLE = {"shape": "triangle", "orientation": "270", "fillcolor": SHADE}
 _TRIANGLE |= {"width": "0.8", "height": "0.7"}
 _CONTROL = {"style": "dashed", "color": CONTROL_INK, "arrowhead": "empty"}
 _WIDEST_INSIDE = 6  # characters
-_LINE_POINTS = 12
+_LINE_POINTS = 13
 _MOST_STUBS = 60
 
 
@@ -31,16 +32,16 @@ def _symbol(symbol: Symbol, more: Sequence[str]) -> dict[str, str]:
     from rich.cells import cell_len
 
     inside, below = f"{symbol.kind}-{symbol.id}", []
-    if cell_len(inside) > _WIDEST_INSIDE - (not symbol.wires) or "-" in symbol.id:
+    if cell_len(inside) > (_WIDEST_INSIDE if symbol.wires else 4) or "-" in symbol.id:
         inside, below = symbol.kind, [*map(markup, wrapped(symbol.id, 24, 3))]
     if cell_len(inside) > _WIDEST_INSIDE:
         inside, below = "", [*below, small(symbol.kind)]
     below += [*map(small, (*wrapped(symbol.label, 20, 4), *symbol.remarks)), *more]
     shape = _CIRCLE if symbol.wires else _TRIANGLE
-    # The label is centred on the symbol, so a blank row above balances the caption below.
-    margin = _LINE_POINTS * len(below) + 1
-    cells = [(margin, ""), (round(72 * float(shape["height"])) + 4, markup(inside))]
-    cells.append((margin, "<br/>".join(below)))
+    # The label is centred on the symbol, so blank rows above balance the caption below.
+    cells = [(_LINE_POINTS, "")] * len(below)
+    cells += [(round(72 * float(shape["height"])) + 4, markup(inside))]
+    cells += [(_LINE_POINTS, line) for line in below]
     rows = "".join(f'<tr><td height="{points}">{text}</td></tr>' for points, text in cells)
     return shape | {"label": f'<<table border="0" cellspacing="0" cellpadding="0">{rows}</table>>'}
 
@@ -82,10 +83,9 @@ class _Drawing:
         lines += map(small, wrapped(sheet.label, 24, 2))
         lines.append(small(f"{len(sheet.members):,} operators, sheet {sheet.number}", CONTROL_INK))
         lines += self._figure_lines(exits[0]) if len(exits) == 1 else []
-        rows = "".join(f"<tr><td>{line}</td></tr>" for line in lines)
         self._graph.node(
             node,
-            f'<<table border="0" cellspacing="0" cellpadding="1">{rows}</table>>',
+            stacked(lines, _LINE_POINTS),
             id=node,
             shape="box3d",
             fixedsize="false",
@@ -128,7 +128,7 @@ class _Drawing:
             lines = [*map(small, wrapped(name, 24, 2)), *self._figure_lines(name)]
             look = {"shape": "box", "style": "rounded,filled", "fillcolor": "#ffffff"}
             look |= {"color": RULE, "fixedsize": "false", "margin": "0.08,0.04", "class": "link"}
-            self._graph.node(node, f"<{'<br/>'.join(lines)}>", id=node, height="0.3", **look)
+            self._graph.node(node, stacked(lines, _LINE_POINTS), id=node, height="0.3", **look)
         return node
 
     def _frame(self, scope: str) -> Any:
