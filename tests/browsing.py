@@ -12,7 +12,7 @@ MARKUP = "</svg><script>alert(1)</script><img src=x>{{ 7 * 7 }} $a^$ '\" 水源"
 
 
 @contextmanager
-def chromium():
+def chromium(**options):
     names = ("chromium", "chromium-browser", "google-chrome")
     if not (program := next(filter(None, map(shutil.which, names)), None)):
         pytest.skip("there is no Chromium")
@@ -20,7 +20,7 @@ def chromium():
         browser = playwright.chromium.launch(
             executable_path=program, args=[*QUIET, "--disable-quic"]
         )
-        yield browser.new_page(viewport={"width": 1300, "height": 900})
+        yield browser.new_page(viewport={"width": 1300, "height": 900}, **options)
 
 
 @contextmanager

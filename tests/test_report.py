@@ -27,7 +27,7 @@ def test_it_opens_with_what_a_reviewer_wants(page, water, tmp_path):
         ]
         assert rows(block(page, "Leading contributors"))[0] == ["Control signal", "0.1", "81.3%"]
         assert "Checked against drawing 7." in page.inner_text("#assumptions")
-        assert "no common cause is modelled" in page.inner_text("#assumptions")
+        assert "no common-cause group is declared" in page.inner_text("#assumptions")
         importance = block(page, "Importance")
         explained = importance.locator("dt").all_inner_texts()
         assert explained == importance.locator("th").all_inner_texts()[2:]
@@ -76,7 +76,7 @@ def test_tables_sort_and_filter(page, tmp_path):
     failures = {"u10": 1e-12, "u9": 0.5, "u2": 9e-5, "u1": 0.02, "v3": 1e-3, "v4": 0.3, "v5": 0.1}
     chart.and_gate("all", *(chart.generator(name, failure=p) for name, p in failures.items()))
     with opened(page, chart, tmp_path):
-        table = block(page, "Importance")
+        table = page.locator("[id$=importance] + .rows")
 
         def after_clicking(heading):
             table.get_by_role("button", name=heading).click()
@@ -134,6 +134,102 @@ def test_a_large_chart_is_folded_and_not_cut_off(page, tmp_path):
                 page.locator(s).bounding_box() for s in (".current .highlighted", ".canvas")
             )
             assert view["x"] < box["x"] < view["x"] + view["width"] and box["width"] > 30
+
+
+def labelled(name):
+    """An example, with markup in its name and in every label."""
+    data = (model := gomdd.example(name)).to_dict() | {"name": MARKUP}
+    for entry in (*data["operators"], *data.get("event_trees", ())):
+        entry["label"] = f"{entry.get('id', '')}{MARKUP}"
+    return type(model).from_dict(data)
+
+
+def choose_first_cut_set(page):
+    block(page, "Minimal cut sets").locator("tbody tr").first.click()
+    return highlighted(page)
+
+
+def test_a_fault_tree(page, tmp_path):
+    with opened(page, labelled("tank_overflow"), tmp_path):
+        top = 1 - 0.999 * (1 - 0.02 * (1 - 0.99 * 0.9))
+        assert float(cards(page)["Probability of failure"]) == pytest.approx(top, rel=1e-5)
+        gates = page.locator("#chart .graph > text").all_text_contents()
+        assert gates == ["OR", "AND", "OR"]
+        operator, switch = choose_first_cut_set(page)
+        assert operator.endswith("operator0.1") and switch.endswith("switch0.02")
+        assert [row[2] for row in rows(block(page, "Gates and events"))].count("OR gate") == 2
+
+
+def test_a_large_fault_tree_is_joined_by_transfers(page, tmp_path):
+    data = gomdd.example("tank_overflow").to_dict() | {"outputs": ["g1"], "operators": []}
+    for at in range(1, 64):
+        gate = {"id": f"g{at}", "type": "or", "inputs": [f"g{2 * at}", f"g{2 * at + 1}"]}
+        data["operators"].append(gate if at < 32 else {"id": f"g{at}", "type": 5, "failure": 0.5})
+    with opened(page, gomdd.Chart.from_dict(data), tmp_path):
+        transfer = page.locator(".current .link").last
+        name = transfer.locator("text").first.text_content()
+        transfer.click()
+        assert page.locator("option:checked").inner_text().endswith(f": {name}")
+        page.get_by_label("Find in the chart").fill("g63")
+        assert highlighted(page) == ["g630.5"]
+
+
+def test_a_tested_model_leads_with_its_average(page, tmp_path):
+    system = gomdd.compile(chart := labelled("safety_function"))
+    safety = system.sil()
+    with opened(page, chart, tmp_path):
+        (first, average), band, (_, pfh), _ = cards(page).items()
+        assert first == "PFDavg" and float(average) == pytest.approx(safety.pfd_avg, rel=1e-5)
+        assert band == ("Low demand", f"SIL {safety.low_demand}") and pfh.endswith("per h")
+        name, _, share = rows(block(page, "Leading contributors"))[0]
+        assert name == "valves (common cause)"
+        assert share == f"{100 * safety.group_shares['valves'].pfd_avg:.3g}%"
+        assert "are not judged" in page.inner_text("#assumptions")
+        # The mission ends on a test, where the sets would be at their least probable.
+        assert float(rows(block(page, "Minimal cut sets"))[0][1]) > safety.pfd_avg
+        assert [text[:5] for text in choose_first_cut_set(page)] == ["1-XV1", "1-XV2"]
+
+
+def test_a_standby_pair(page, tmp_path):
+    system = gomdd.compile(chart := labelled("standby_pumps"))
+    with opened(page, chart, tmp_path):
+        figures = {name: float(text.removesuffix(" h")) for name, text in cards(page).items()}
+        assert figures == pytest.approx(
+            {
+                "Failure at 8,760 h": system.failure(),
+                "Unreliability": system.unreliability(),
+                "MTTF": system.mttf(),
+                "Long-run unavailability": system.steady_state().unavailability,
+            },
+            rel=1e-5,
+        )
+        assert "1 of 2 runs, cold standby" in page.inner_text("#assumptions")
+        block(page, "Dependencies").locator("tbody tr").click()
+        duty, spare = highlighted(page)
+        assert "{pumps: duty}" in duty and "{pumps: standby}" in spare
+
+
+def test_a_go_flow_chart(page, tmp_path):
+    with opened(page, labelled("two_lamps"), tmp_path, point="10 h"):
+        light = [row[2] for row in rows(block(page, "Intensities of the outputs"))]
+        assert light == ["0", "0.13824", "0.555552", "0.5504383868", "0.7417718098", "0.7373807065"]
+        assert cards(page) == {"Intensity": "0.550438", "Probability of absence": "0.449562"}
+        assert rows(block(page, "Single points"))[0][0] == f"switch 1{MARKUP} fails at demand 1"
+        assert page.text_content("#chart .output").endswith("0.55")
+        assert any("switch 1" in text for text in choose_first_cut_set(page))
+
+
+def test_an_event_tree(page, tmp_path):
+    with opened(page, labelled("loss_of_power"), tmp_path):
+        damage = 1e-4 + 0.9999 * 0.02**2 * 0.05
+        assert cards(page) == {
+            "Frequency": f"{damage / 10:.6g} per yr",
+            "Probability": f"{damage:.6g}",
+        }
+        assert page.inner_text("#result h3") == "Outcome damage"
+        assert rows(block(page, "Single points"))[0][0] == f"batteries{MARKUP} failed"
+        assert "rescued" in page.text_content("#event-trees svg")
+        assert "batteries" in choose_first_cut_set(page)[0]
 
 
 def test_a_structure_function(page, tmp_path):

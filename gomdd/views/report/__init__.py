@@ -122,10 +122,11 @@ def report(
     """
     target = files.as_path(path)
     ending(target, (".html", ".htm"))
-    if not isinstance(model, Loadable | FlowChart):
+    if not isinstance(model, Loadable):
         raise ModelError(f"expected a chart or a structure function, not {brief(model)}")
     counts = whole_number(top, "top"), whole_number(samples, "samples"), whole_number(seed, "seed")
-    draft = Draft(Request(output, level, point, *counts, order, method, memory_limit, time_limit))
+    request = Request(output, level, point, *counts, order, method, memory_limit, time_limit)
+    draft = Draft(request, source_of(model))
     draft.cautions += [*notes_of(model), *([notes] if isinstance(notes, str) else notes)]
     if point is not None and not isinstance(model, FlowChart):
         raise ModelError("only a GO-FLOW chart has points")

@@ -33,7 +33,7 @@ def _independence(flat: FlatChart) -> Iterator[str]:
     groups = flat.common_causes()
     exceptions = ["common causes"] * bool(groups) + ["dependencies"] * bool(flat.dependencies)
     but = f", apart from the {' and '.join(exceptions)} in the input data" if exceptions else ""
-    yield f"{noun} independently of one another{but or ': no common cause is modelled'}."
+    yield f"{noun} independently of one another{but or ': no common-cause group is declared'}."
     for splits_rate, what in ((True, "failure rate"), (False, "probability of failure")):
         if names := [g.name for g in groups if flat.group(g).splits_rate == splits_rate]:
             yield (
@@ -65,10 +65,11 @@ def _dependencies(flat: FlatChart) -> Iterator[str]:
         yield f"The input data has {more:,} more dependencies."
     if flat.dependencies:
         yield (
-            "Members of a dependency run and are repaired in the order listed, and a sound one that"
-            " waits counts as good. A set's probability is the joint one, and a member's importance"
-            " is conditional on its state."
+            "A dependency's members run and are repaired in the order listed. Switching takes no"
+            " time, a crew leaves a later member for an earlier one, and a sound member that waits"
+            " counts as good."
         )
+        yield "With dependent members, sets have joint probabilities and importance is conditional."
 
 
 def _loops(flat: FlatChart) -> Iterator[str]:

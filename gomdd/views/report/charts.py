@@ -1,6 +1,7 @@
 """The report of a chart: a GO chart, a fault tree or a network."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from gomdd.analysis.numbering import Numbering
 from gomdd.analysis.signals import Signals
@@ -53,12 +54,15 @@ def _signals_chapter(
 
 def _add_picture_and_signals(draft: Draft, chart: Chart) -> None:
     flat, request = flat_chart_of(chart), draft.request
-    found = draft.attempt(
-        "The probabilities of the signals",
-        lambda seconds: signals(
-            chart, method=request.method, memory_limit=request.memory_limit, time_limit=seconds
-        ),
-    )
+
+    def solved(seconds: float, names: list[str] | None = None) -> Signals:
+        method, memory = request.method, request.memory_limit
+        return signals(chart, names, method=method, memory_limit=memory, time_limit=seconds)
+
+    found = draft.attempt("The probabilities of inner signals", solved)
+    sources = [name for name, by in flat.producers.items() if not flat.operators[by].inputs]
+    if found is None and sources:
+        found = draft.attempt("The probabilities of sources", partial(solved, names=sources))
     failures = _failures(draft, flat, found) if found else {}
     meaning = "probability" if is_fault_tree(flat) else "probability of failure"
     if chart.mission_time is not None:
@@ -90,7 +94,7 @@ def add_chart(draft: Draft, chart: Chart) -> None:
         add_event_trees(draft, chart)
         # A plant's fault trees are there for its event trees, and the table of events has them.
         if flat.header.outputs and not is_fault_tree(flat):
-            add_outputs(draft, compiled_outputs(draft, chart), is_leading=False)
+            add_outputs(draft, compiled_outputs(draft, chart), in_full=0)
     else:
         add_outputs(draft, compiled_outputs(draft, chart))
     if flat.alignments and flat.outputs and is_whole:

@@ -39,6 +39,7 @@ class Request:
 @dataclass
 class Draft:
     request: Request
+    source: str | None  # the model's path, which errors name and the page does not
     facts: list[str] = field(default_factory=list)  # under the title
     result: list[Part] = field(default_factory=list)  # the opening section
     cautions: list[str] = field(default_factory=list)
@@ -58,7 +59,7 @@ class Draft:
                 raise LimitError("the report's time ran out; raise time_limit (--time-limit)")
             return compute(round(min(budget / 6, budget - self._spent) + 0.005, 2))
         except GomddError as error:
-            self.left_out.append(f"{what}: {error}.")
+            self.left_out.append(f"{what}: {str(error).removeprefix(f'{self.source}: ')}.")
             return None
         finally:
             self._spent += clock.monotonic() - start

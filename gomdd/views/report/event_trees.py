@@ -1,8 +1,7 @@
 """The report of a chart's event trees and alignments."""
 
 import dataclasses
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from gomdd.analysis.importance import falling
@@ -23,7 +22,7 @@ from gomdd.views.report.parts import Card, Chapter, Part, Rows, chosen_columns, 
 from gomdd.views.report.viewers import viewer_of
 from gomdd.views.schematic import SheetGraph
 
-_MOST_LEADING = 8  # end states or sequences in the opening section
+_MOST_LEADING = 6  # end states or sequences in the opening section
 _MOST_OUTCOMES = 4  # with cut sets and importance of their own
 _MOST_TRIED = 12
 
@@ -49,7 +48,7 @@ def _cards(found: Sequences, table: Table, row: Sequence[Cell], is_frequent: boo
     return cards
 
 
-def _outcomes(draft: Draft, chart: Chart, found: Sequences) -> Iterator[Output]:
+def _outcomes(draft: Draft, chart: Chart, found: Sequences) -> list[Output]:
     """The most frequent end states, or else sequences, among those that need some fault."""
     flat, request, (whole, *others) = flat_chart_of(chart), draft.request, found.tables()
     table = others[0] if found.end_states else whole
@@ -66,12 +65,20 @@ def _outcomes(draft: Draft, chart: Chart, found: Sequences) -> Iterator[Output]:
         )
         return None if system.cut_sets(max_order=0) else output_of(draft, system)
 
-    for row in _by_frequency(table).rows[:_MOST_TRIED]:
+    outputs: list[Output] = []
+    possible = (row for row in _by_frequency(table).rows if row[table.columns.index("probability")])
+    for tried, row in enumerate(possible):
+        if tried == _MOST_TRIED or len(outputs) == _MOST_OUTCOMES:
+            draft.left_out.append(
+                f"Cut sets and importance are given for {counted(len(outputs), 'outcome')}, the"
+                " most frequent that need a fault; choose another with output (--output)."
+            )
+            break
         name = names[tuple(row)]
-        is_possible = row[table.columns.index("probability")]
-        if is_possible and (output := draft.attempt(f"Outcome {name}", partial(compiled, name))):
+        if output := draft.attempt(f"Outcome {name}", partial(compiled, name)):
             output.cards = _cards(found, table, row, _has_frequencies(chart))
-            yield output
+            outputs.append(output)
+    return outputs
 
 
 def _has_frequencies(chart: Chart) -> bool:
@@ -109,16 +116,13 @@ def add_event_trees(draft: Draft, chart: Chart) -> None:
     )
     ranked = [_by_frequency(table) for table in tables[: 1 + bool(found.end_states)]]
     leading = chosen_columns(ranked[-1], *shown[len(ranked) - 1].columns)
-    draft.result.append(_rows(leading.head(_MOST_LEADING)))
-    parts = [*_pictures(draft, chart, found), *map(_rows, shown)]
+    parts = [
+        *_pictures(draft, chart, found),
+        *(_rows(dataclasses.replace(table, notes=())) for table in shown),
+    ]
     draft.chapters.append(Chapter("Event trees", parts, "event-trees"))
-    outputs = list(itertools.islice(_outcomes(draft, chart, found), _MOST_OUTCOMES))
-    add_outputs(draft, outputs)
-    if len(ranked[-1].rows) > len(outputs) + 1:
-        draft.left_out.append(
-            f"Cut sets and importance are given for {counted(len(outputs), 'outcome')}, the most"
-            " frequent that need a fault; choose another with output (--output)."
-        )
+    add_outputs(draft, _outcomes(draft, chart, found), in_full=1)
+    draft.result.append(_rows(leading.head(_MOST_LEADING)))
 
 
 def add_alignments(draft: Draft, chart: Chart) -> None:

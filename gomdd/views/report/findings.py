@@ -1,17 +1,17 @@
 """Puts together the opening section and the chapter of each output."""
 
 import dataclasses
+import re
 from collections.abc import Sequence
 
-from gomdd.analysis.tables import Cell, Table
-from gomdd.chart.flow import FlowChart
+from gomdd.analysis.tables import Table
 from gomdd.formats import Loadable
 from gomdd.systems.compiling import compile_each
 from gomdd.systems.flow import FlowSystem
 from gomdd.systems.model import Model, numbering_of
 from gomdd.systems.system import System
 from gomdd.views import summary
-from gomdd.views.report.draft import Draft
+from gomdd.views.report.draft import MOST_ROWS, PRINTED_ROWS, Draft
 from gomdd.views.report.importance import add_importance
 from gomdd.views.report.measures import VALUE_COLUMNS
 from gomdd.views.report.output import Output
@@ -20,17 +20,18 @@ from gomdd.views.report.parts import Card, Cards, Columns, Heading, Part, Rows
 from gomdd.views.report.sets import add_sets, single_points
 
 MOST_DETAILED = 12  # outputs
-MOST_IN_OPENING = 2
+MOST_IN_FULL = 2
 _MOST_SINGLE_POINTS = 6  # in the opening; the output's chapter has the rest
 
 
-def output_of(draft: Draft, model: Model, title: str = "") -> Output:
+def output_of(draft: Draft, model: Model) -> Output:
     """With its probabilities. They are the one part that may not be left out."""
-    output = Output(draft, model, title or summary.heading(model), model.probabilities().table())
+    flat, title = summary.chart_behind(model), summary.heading(model)
+    if is_tree := flat is not None and flat.header.notation == "fault_tree":
+        title = re.sub("^Output", "Top event", title)
+    output = Output(draft, model, title, model.probabilities().table(), is_tree)
     numbering, (met, missed) = numbering_of(model), output.chances()
-    flat = summary.chart_behind(model)
-    is_tree = flat is not None and flat.header.notation == "fault_tree"
-    failing, working = "That the output fails.", "That the output works."
+    failing, working = "That the output is failed.", "That the output works."
     if numbering.worst > 2:
         level = numbering.title(numbering.flip(output.level))
         failing, working = f"That it does not meet {level}.", f"That it meets {level}."
@@ -57,10 +58,11 @@ def _examine(output: Output) -> None:
     later = add_over_time(output)
     output.single_points = single_points(output)
     add_importance(output)
-    if output.single_points and len(output.single_points.table.rows) > _MOST_SINGLE_POINTS:
+    if (points := output.single_points) and len(points.table.rows) > _MOST_SINGLE_POINTS:
+        untitled = dataclasses.replace(points.table, title="")
         output.chapter.parts += [
-            Heading("Single points of failure", anchor="single"),
-            dataclasses.replace(output.single_points, printed=200),
+            Heading(points.table.title, anchor="single"),
+            dataclasses.replace(points, table=untitled, printed=5 * PRINTED_ROWS),
         ]
     add_sets(output)
     output.chapter.parts += later
@@ -75,41 +77,46 @@ def _finding(output: Output) -> list[Part]:
     return [Cards(output.cards), Columns([rows for rows in lists if rows])]
 
 
+def _in_short(rows: Rows | None, most: int) -> str:
+    """The first column of a table of the opening section."""
+    if rows is None:
+        return ""
+    names = [str(row[0]) for row in rows.table.rows]
+    more = f"; and {len(names) - most:,} more" if len(names) > most > 1 else ""
+    return "; ".join(names[:most]) + more if names else rows.table.notes[0]
+
+
 def _overview(outputs: Sequence[Output]) -> Rows:
-    rows: list[list[Cell]] = []
-    for output in outputs:
-        points, leading = output.single_points, output.contributors
-        rows.append(
-            [
-                output.title,
-                output.cards[0].title,
-                output.cards[0].value,
-                len(points.table.rows) if points else "",
-                leading.table.rows[0][0] if leading and leading.table.rows else "",
-            ]
+    rows = [
+        (
+            output.title,
+            ", ".join(filter(None, (output.cards[0].title, output.cards[0].unit))),
+            output.cards[0].value,
+            _in_short(output.single_points, 3),
+            _in_short(output.contributors, 1),
         )
-    columns = ("output", "measure", "value", "single points of failure", "leading contributor")
-    return Rows(Table("", columns, rows))
+        for output in outputs
+    ]
+    columns = ("result", "measure", "value", "single points of failure", "leading contributor")
+    return Rows(Table("", columns, rows).head(MOST_ROWS))
 
 
-def add_outputs(draft: Draft, outputs: Sequence[Output], is_leading: bool = True) -> None:
-    """`is_leading` is False where the model's result is another, such as that of event trees."""
-    for output in outputs[:MOST_DETAILED]:
+def add_outputs(draft: Draft, outputs: Sequence[Output], in_full: int | None = None) -> None:
+    """The opening section has the first `in_full` with their lists, and a row for each other."""
+    if in_full is None:
+        in_full = MOST_IN_FULL if len(outputs) <= MOST_IN_FULL else 0
+    for at, output in enumerate(outputs[:MOST_DETAILED]):
         _examine(output)
-    in_opening = is_leading and len(outputs) <= MOST_IN_OPENING
-    for output in outputs[:MOST_DETAILED]:
-        values = [Rows(output.probabilities, measures=VALUE_COLUMNS)] * (
-            len(output.probabilities.rows) > 2
-        )
-        if in_opening:
+        if len(output.probabilities.rows) > 2:
+            output.chapter.parts.insert(0, Rows(output.probabilities, measures=VALUE_COLUMNS))
+        if at < in_full:
             draft.result += [Heading(output.title), *_finding(output)]
-            output.chapter.parts[:0] = values
         else:
-            output.chapter.parts[:0] = [*_finding(output), *values]
+            output.chapter.parts[:0] = _finding(output)
         if output.chapter.parts:
             draft.chapters.append(output.chapter)
-    if outputs and not in_opening:
-        draft.result.append(_overview(outputs))
+    if outputs[in_full:]:
+        draft.result.append(_overview(outputs[in_full:]))
     if len(outputs) > MOST_DETAILED:
         draft.left_out.append(
             f"Only the first {MOST_DETAILED} outputs have a section of their own;"
@@ -121,7 +128,7 @@ def add_outputs(draft: Draft, outputs: Sequence[Output], is_leading: bool = True
         draft.computed.append(("Method", f"Exact, by {used}, with no cut-off or approximation"))
 
 
-def compiled_outputs(draft: Draft, model: Loadable | FlowChart) -> list[Output]:
+def compiled_outputs(draft: Draft, model: Loadable) -> list[Output]:
     """The output asked for, or each."""
     request = draft.request
     limits = request.memory_limit, request.time_limit

@@ -11,7 +11,7 @@ from gomdd.views.report.assumptions import flow_assumptions
 from gomdd.views.report.draft import MOST_ROWS, PRINTED_ROWS, Draft
 from gomdd.views.report.findings import add_outputs, compiled_outputs
 from gomdd.views.report.inputs import input_chapter
-from gomdd.views.report.parts import Chapter, Part, Rows, Text, counted
+from gomdd.views.report.parts import Chapter, Columns, Part, Rows, Text, counted
 from gomdd.views.report.picture import add_picture
 from gomdd.views.report.viewers import plot_of
 from gomdd.views.summary import idle_note
@@ -67,7 +67,11 @@ def add_flow(draft: Draft, flow: FlowChart) -> None:
     outputs = compiled_outputs(draft, flow)
     names = [*flow.outputs] if request.output is None else [str(request.output)]
     leading = solved(request.time_limit, names)
-    draft.result += [*_by_point(leading), plot_of(leading, "Intensities of the outputs")]
+    tables, title = [*_by_point(leading)], "Intensities of the outputs"
+    if len(names) <= 2:
+        draft.result.append(Columns([*tables, plot_of(leading, title, (5.8, 3))]))
+    else:
+        draft.result += [*tables, plot_of(leading, title)]
     add_outputs(draft, outputs)
     found = draft.attempt("The intensities of the signals", solved) or leading
     at = -1 if request.point is None else flat.header.index_of(request.point)

@@ -1,5 +1,7 @@
 """The report's importance measures, and the leading contributors to a failure."""
 
+import dataclasses
+
 from gomdd.analysis.importance import Importance, falling
 from gomdd.analysis.sil import SafetyIntegrity
 from gomdd.analysis.tables import Cell, Table
@@ -74,7 +76,9 @@ def add_importance(output: Output) -> None:
             groups = whole.table() if whole else groups
     output.contributors = _contributors(output, importance, groups, when)
     if items.rows:
-        output.chapter.parts.append(Heading("Importance", anchor="importance"))
-        output.chapter.parts.append(_rows(items, IMPORTANCE_COLUMNS))
+        if (items := output.plainly(items)).title == "Importance":
+            items = dataclasses.replace(items, title="")
+        heading = Heading("Importance", anchor="importance")
+        output.chapter.parts += [heading, _rows(items, IMPORTANCE_COLUMNS)]
     if groups.rows:
-        output.chapter.parts.append(_rows(groups, GROUP_COLUMNS))
+        output.chapter.parts.append(_rows(output.plainly(groups), GROUP_COLUMNS))

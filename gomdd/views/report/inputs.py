@@ -1,6 +1,7 @@
 """A model's own data as tables."""
 
 import itertools
+from collections.abc import Iterator
 from typing import Any
 
 from gomdd.analysis.tables import Table
@@ -16,8 +17,6 @@ from gomdd.views.report.parts import Chapter, Rows
 from operators import Operator
 
 _LONGEST_CELL = 2000
-_UNDRAWN = ("Points", "Parameters")
-_NOT_FACTORS = ("name", "model", "members")
 
 
 def _in_words(value: Any, outermost: bool = True) -> str:
@@ -49,39 +48,45 @@ def data_of(operator: Operator, in_fault_tree: bool) -> str:
     return "" if in_fault_tree and operator.inputs else _data(operator, "id", "label", "inputs")
 
 
-def _chart_tables(flat: FlatChart) -> list[Table]:
-    rows, is_tree = [], is_fault_tree(flat)
-    for name, operator in itertools.islice(flat.operators.items(), MOST_ROWS):
-        kind = kind_of(operator, is_tree)
-        inputs = _in_words(list(operator.inputs))
-        rows.append((name, operator.label, kind, inputs, data_of(operator, is_tree)))
-    parameters = [(name, _in_words(plain(p.quantity))) for name, p in flat.parameters.items()]
-    groups = [
-        (group.name, group.model, _in_words(plain(group.members)), _data(group, *_NOT_FACTORS))
-        for group in flat.common_causes()
+def _operator_tables(flat: FlatChart) -> Iterator[Table]:
+    """Their first column names something in the drawing."""
+    is_tree = is_fault_tree(flat)
+    rows = [
+        (name, op.label, kind_of(op, is_tree), _in_words([*op.inputs]), data_of(op, is_tree))
+        for name, op in itertools.islice(flat.operators.items(), MOST_ROWS)
     ]
+    cut = [f"The first {MOST_ROWS:,} of {len(flat.operators):,} rows are shown."]
+    title = "Gates and events" if is_tree else "Operators"
+    columns = ("id", "label", "type", "inputs", "data")
+    yield Table(title, columns, rows, cut * (len(rows) < len(flat.operators)))
+    groups = [
+        (each.name, each.model, _in_words([*each.members]), _data(each, "name", "model", "members"))
+        for each in flat.common_causes()
+    ]
+    yield Table("Common causes", ("name", "model", "members", "data"), groups)
     dependencies = [
-        (name, _in_words(plain(each.members)), each.description())
+        (name, _in_words([*each.members]), each.description())
         for name, each in flat.dependencies.items()
     ]
-    points = []
+    yield Table("Dependencies", ("name", "members, in order", "rules"), dependencies)
+
+
+def _other_tables(flat: FlatChart) -> Iterator[Table]:
+    parameters = [(name, _in_words(plain(p.quantity))) for name, p in flat.parameters.items()]
+    yield Table("Parameters", ("name", "value"), parameters)
     if isinstance(flat, FlatFlow):
         durations = map(_in_words, plain(flat.header.durations or (0,) * len(flat.points)))
         points = list(zip(itertools.count(1), flat.points, durations))
-    cut = [f"The first {MOST_ROWS:,} of {len(flat.operators):,} rows are shown."]
-    notes = cut if len(rows) < len(flat.operators) else []
-    return [
-        Table(
-            "Gates and events" if is_tree else "Operators",
-            ("id", "label", "type", "inputs", "data"),
-            rows,
-            notes,
-        ),
-        Table("Points", ("number", "name", "duration up to it"), points),
-        Table("Parameters", ("name", "value"), parameters),
-        Table("Common causes", ("name", "model", "members", "data"), groups),
-        Table("Dependencies", ("name", "members, in order", "rules"), dependencies),
-    ]
+        yield Table("Points", ("number", "name", "duration up to it"), points)
+    trees = flat.event_trees
+    rows = [(t.name, t.label, _data(t, "name", "label", "sequences", "forks")) for t in trees]
+    yield Table("Initiating events", ("name", "label", "data"), rows)
+    rows = [(t.name, s.name, _data(s, "name")) for t in trees for s in t.sequences]
+    yield Table("Sequences", ("initiating event", "name", "data"), rows)
+    rows = [(t.name, fork.name, _data(fork, "name")) for t in trees for fork in t.forks]
+    yield Table("Forks", ("initiating event", "name", "data"), rows)
+    rows = [(a.name, p.name, _data(p, "name")) for a in flat.alignments for p in a.phases]
+    yield Table("Phases", ("alignment", "name", "data"), rows)
 
 
 def _function_tables(function: StructureFunction) -> list[Table]:
@@ -104,10 +109,10 @@ def _function_tables(function: StructureFunction) -> list[Table]:
 
 
 def input_chapter(model: FlatChart | StructureFunction) -> Chapter:
-    tables = _chart_tables(model) if isinstance(model, FlatChart) else _function_tables(model)
-    shown = [table.head(MOST_ROWS) for table in tables if table.rows]
-    parts = [
-        Rows(table, marks=[[str(row[0])] for row in table.rows] * (table.title not in _UNDRAWN))
-        for table in shown
-    ]
-    return Chapter("Input data", [*parts], "inputs")
+    if isinstance(model, FlatChart):
+        drawn, others = [*_operator_tables(model)], [*_other_tables(model)]
+    else:
+        drawn, others = [], _function_tables(model)
+    parts = [Rows(t.head(MOST_ROWS), marks=[[str(row[0])] for row in t.rows]) for t in drawn]
+    parts += [Rows(table.head(MOST_ROWS)) for table in others]
+    return Chapter("Input data", [part for part in parts if part.table.rows], "inputs")

@@ -1,5 +1,6 @@
 """One output of a model, as the sections of the report gather their findings about it."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -21,6 +22,7 @@ class Output:
     model: Model
     title: str
     probabilities: Table
+    is_of_fault_tree: bool
     cards: list[Card] = field(default_factory=list)
     single_points: Rows | None = None
     contributors: Rows | None = None
@@ -43,6 +45,15 @@ class Output:
         if self.worst_time is None:
             return ""
         return f" Figures are at the worst moment, {self.time_in_words(self.worst_time)}."
+
+    def plainly(self, table: Table) -> Table:
+        """A model of two states has one level, so a title need not name it."""
+        title, columns = table.title, table.columns
+        if (numbering := numbering_of(self.model)).worst == 2:
+            title = re.sub(f" (for|of) {re.escape(numbering.title(1))}", "", title)
+        if self.is_of_fault_tree:
+            columns = ["event" if column == "operator" else column for column in columns]
+        return Table(title, columns, table.rows, table.notes)
 
     def time_in_words(self, time: float) -> str:
         return f"{time:,.10g} {weights_of(self.model).time_unit.symbol}"

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
+from gomdd.analysis.mission import outline_of
 from gomdd.analysis.tables import Table
 from gomdd.errors import ModelError
 from gomdd.systems.model import weights_of
@@ -13,7 +14,7 @@ from gomdd.systems.system import System
 from gomdd.views.report.output import Output
 from gomdd.views.report.parts import Card, Heading, Part, Rows, Text
 from gomdd.views.report.viewers import plot_of
-from gomdd.views.summary import instant_note
+from gomdd.views.summary import differs, instant_note
 
 T = TypeVar("T")
 
@@ -29,8 +30,12 @@ def _if_it_has(output: Output, what: str, query: Callable[[], T]) -> T | None:
     return output.ask(what, quietly)
 
 
-def _lifetime(output: Output, system: System) -> list[Card]:
+def _lifetime(output: Output, system: System, end: str) -> list[Card]:
     level, unit, cards = output.level, system.time_unit, []
+    lost = _if_it_has(output, "unreliability", lambda: system.unreliability(level))
+    if differs(lost, float(output.chances()[1] or 0)):
+        meaning = f"The probability that it has failed at least once by {end}."
+        cards.append(Card("Unreliability", lost, meaning))
     if (mttf := _if_it_has(output, "MTTF", lambda: system.mttf(level))) is not None:
         meaning = "The mean time to the first failure."
         cards.append(Card("MTTF", mttf, meaning, unit * (mttf < float("inf"))))
@@ -60,7 +65,7 @@ def _safety(output: Output, system: System, end: str) -> list[Card]:
     output.draft.assumptions += found.notes
     cards = [
         Card("PFDavg", found.pfd_avg, f"The probability of failure, averaged from 0 to {end}."),
-        Card("Low demand", _band(found.low_demand), "The band that PFDavg reaches (IEC 61508)."),
+        Card("Low demand", _band(found.low_demand), "The band that PFDavg reaches in IEC 61508."),
     ]
     if found.pfh is not None:
         meaning = f"How often it fails, on average. {_band(found.high_demand)} in high demand."
@@ -77,14 +82,14 @@ def add_over_time(output: Output) -> list[Part]:
         return []
     end, is_tested = output.time_in_words(system.mission_time), weights_of(system).has_tests
     failure, available, *others = output.cards
-    failure = dataclasses.replace(failure, title=f"Probability of failure at {end}")
+    failure = Card(f"Failure at {end}", failure.value, f"The probability t{failure.meaning[1:]}")
     available = dataclasses.replace(available, title=f"Availability at {end}")
     if instant_note(system):
         meaning = "This is the instant of a test, so the probability is at its lowest."
         failure = dataclasses.replace(failure, meaning=meaning)
     safety = _safety(output, system, end) if is_tested else []
     curve = output.ask("the curve", lambda: system.curve(output.level))
-    lifetime, averages = _lifetime(output, system), []
+    lifetime, averages = _lifetime(output, system, end), []
     if curve is not None:
         meaning = f"The probability of failure, averaged from 0 to {end}."
         averages = [] if safety else [Card("Mean failure", curve.mean, meaning)]
@@ -92,11 +97,11 @@ def add_over_time(output: Output) -> list[Part]:
     if is_tested:
         output.cards = [*(safety or averages), failure, *others]
     else:
-        output.cards = [failure, *(lifetime[:3] or [available]), *others]
+        output.cards = [failure, *[*lifetime, available][:3], *others]
     if curve is None:
         return []
     if is_tested:
-        times, failures = curve._outline
+        times, failures = outline_of(curve)
         output.worst_time = float(times[failures.argmax()])
     rows = [(c.title, c.value, c.unit, c.meaning) for c in (*safety, failure, *averages, *lifetime)]
     return [

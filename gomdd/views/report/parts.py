@@ -1,5 +1,6 @@
 """What a report is made of. `templates/parts.html` has a macro for each kind of part."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
@@ -85,6 +86,12 @@ class SheetImage:
     svg: str
     parent: int = 0
 
+    @property
+    def size(self) -> tuple[float, float]:
+        """Its width and height in points."""
+        width, height = re.findall(r'"([\d.]+)pt"', self.svg[: self.svg.index(">")])
+        return float(width), float(height)
+
 
 @dataclass(frozen=True)
 class Viewer:
@@ -95,6 +102,16 @@ class Viewer:
     entries: Mapping[str, tuple[str, str, int, str]] = field(default_factory=dict)
     """By element id: the operator's id, its label, its sheet or 0, and its data in words."""
     printed: int = 16  # sheets
+
+    @property
+    def prints_wide(self) -> bool:
+        """Whether an upright page would make it too small, and a page on its side is better."""
+        sizes = [sheet.size for sheet in self.sheets[: self.printed]]
+        upright, sideways = (
+            min(min(across / width, down / height) for width, height in sizes)
+            for across, down in ((510, 610), (750, 380))  # points of room on A4
+        )
+        return upright < min(0.55, sideways)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from functools import partial
 
 from gomdd.analysis.sets import Kind, sets_table
 from gomdd.analysis.tables import Table
+from gomdd.systems.flow import FlowSystem
 from gomdd.systems.model import numbering_of
 from gomdd.systems.outcomes import OutcomeSystem
 from gomdd.views import summary
@@ -20,7 +21,16 @@ _WHAT_THEY_ARE = {
     "premature": "A premature set is a least combination of faults that gives the output too soon.",
 }
 _COLUMNS = COLUMNS | {"in words": Measure("Set"), "set": Measure("Ids and states")}
-_NOTATION = "In ids and states, a(2,3)-b(2) is a in state 2 or 3, and b in state 2."
+_NOTATION = " In ids and states, a(2,3)-b(2) is a in state 2 or 3, and b in state 2."
+
+
+def _worded(table: Table, *columns: str) -> Table:
+    """A set whose own text is in words already, as in GO-FLOW, needs no second column."""
+    rows = [
+        (chance, order, text if words else "", share, words or text)
+        for chance, order, text, share, words in table.rows
+    ]
+    return chosen_columns(Table(table.title, table.columns, rows, table.notes), *columns)
 
 
 def single_points(output: Output) -> Rows | None:
@@ -32,7 +42,7 @@ def single_points(output: Output) -> Rows | None:
         if not leading or not leading[0].order:
             remark = "It fails even with no fault." if leading else "None: no one fault causes it."
             return Rows(Table(title, (), [], [remark]))
-        listed = chosen_columns(sets_table(sets, leading), "in words", "probability", "share")
+        listed = _worded(sets_table(sets, leading), "in words", "probability", "share")
         cut = [f"The first {MOST_ROWS:,} are shown."] * (sets.count > MOST_ROWS)
         return Rows(
             Table(f"{title}: {sets.count:,}", listed.columns, listed.rows, cut),
@@ -67,7 +77,7 @@ def _listing(output: Output, kind: Kind, level: int) -> Rows | None:
             f"{output.title}. It is not coherent, since a fault can also restore it. A cut set"
             " causes the failure if every other item is in its nominal state."
         )
-    table = chosen_columns(found.table, "in words", "probability", "share", "order", "set")
+    table = _worded(output.plainly(found.table), "in words", "probability", "share", "order", "set")
     marks = [each.states for each in found.leading]
     return Rows(table, marks=marks, bars=["share"], measures=_COLUMNS, is_explained=False)
 
@@ -89,6 +99,7 @@ def add_sets(output: Output) -> None:
         listed = (_listing(output, each, level) for each, level in wanted if each == kind)
         if tables := [rows for rows in listed if rows]:
             tables[0].is_explained = True
-            remarks = f"{meaning} {_NOTATION * (kind == 'cut')}{output.at_worst}"
+            is_coded = kind == "cut" and not isinstance(output.model, FlowSystem)
+            remarks = meaning + _NOTATION * is_coded + output.at_worst
             heading = Heading(f"{kind.capitalize()} sets", anchor=kind)
             output.chapter.parts += [heading, Text(remarks, "note"), *tables]

@@ -26,8 +26,8 @@ _TIDYING = (
 )
 
 
-def plot_of(result: Plottable, title: str) -> Plot:
-    return Plot(title, base64.b64encode(plotted(result, "svg")).decode())
+def plot_of(result: Plottable, title: str, inches: tuple[float, float] = (8.5, 3.2)) -> Plot:
+    return Plot(title, base64.b64encode(plotted(result, "svg", inches)).decode())
 
 
 def _images(sheets: list[SheetGraph], seconds: float) -> list[SheetImage]:

@@ -55,7 +55,14 @@ for (const block of document.querySelectorAll(".rows")) {
   if (rows.length >= FILTER_FROM) addFilter(block, rows);
   if (rows.length < 2) continue;
   for (const heading of block.querySelectorAll("th")) {
-    const button = document.createElement("button");
+    // With a real button in it, Chromium does not repeat a heading on each printed page.
+    const button = Object.assign(document.createElement("span"), { tabIndex: 0 });
+    button.setAttribute("role", "button");
+    button.addEventListener("keydown", event => {
+      if (!["Enter", " "].includes(event.key)) return;
+      event.preventDefault();
+      heading.click();
+    });
     button.append(...heading.childNodes);
     heading.append(button);
     heading.addEventListener("click", () => {
