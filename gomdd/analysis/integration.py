@@ -61,11 +61,17 @@ def integrate_rows(
     `function` gives a row for each, at about `columns` times in one call. A piece is divided until
     the first `judged` rows, which are not negative, meet the tolerance.
     """
-    return _refined(function, edges[:-1], edges[1:], judged, columns)
+    # The estimate of error is generous for a smooth piece, but not for one with a bend inside.
+    return _refined(function, edges[:-1], edges[1:], judged, columns, 0.1 * TOLERANCE)
 
 
 def _refined(
-    function: Callable[[Floats], Floats], starts: Floats, ends: Floats, judged: int, columns: int
+    function: Callable[[Floats], Floats],
+    starts: Floats,
+    ends: Floats,
+    judged: int,
+    columns: int,
+    tolerance: float,
 ) -> Floats:
     count, size = len(starts), max(columns // _POINTS, 1)
     total: Floats = np.zeros(1)
@@ -78,8 +84,7 @@ def _refined(
             parts, errors = _pieces(function, first, last, judged)
             own = parts[:judged]
             average = (total[:judged] + own.sum(axis=1))[:, None] / count
-            # The estimate is generous for a smooth piece, but not for one with a bend inside.
-            allowed = 0.1 * TOLERANCE * np.maximum(own, average) + 1e-300
+            allowed = tolerance * np.maximum(own, average) + 1e-300
             allowed += own * _TIME_GRAIN * last / (last - first)
             done = (errors <= allowed).all(axis=(0, 1))
             total = total + parts[:, done].sum(axis=1)
@@ -116,7 +121,7 @@ def integrate_exponentials(
         total = total + (values @ _QUICK_TO_LEGENDRE[0]) @ ((ends - starts) * done)
         left.append(np.stack([starts, ends])[:, ~done])
     starts, ends = np.hstack(left)
-    return total + _refined(function, starts, ends, judged, columns)
+    return total + _refined(function, starts, ends, judged, columns, _QUICK_TOLERANCE)
 
 
 def integrate(function: Callable[[Floats], Floats], edges: Floats) -> float:

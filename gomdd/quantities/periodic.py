@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gomdd.quantities.laws import Floats, Pair, hazard, start_failed, tests_done
 
-_MOST_LISTED = 2000  # tests
+_MOST_LISTED = 1000  # tests
 
 Step: TypeAlias = tuple[Pair, Pair]
 """P(working) and P(failed) after some time, for a unit that was working and for one in repair."""
@@ -115,12 +115,24 @@ def _since_any_test(
 
 
 @lru_cache(maxsize=1024)
-def _at_each_test(figures: tuple[float, ...], periods: int) -> Floats:
-    """The rows: time 0 and each test, and P(working) and P(failed) just after them."""
+def _at_each_test(figures: tuple[float, ...], skipped: int, periods: int) -> Floats:
+    """Rows of times, and P(working) and P(failed) just after them: 0, and the tests of a window."""
     initial, rate, repair, interval, *firsts = map(np.asarray, figures)
-    tests = np.sort(np.add.outer(firsts, interval * np.arange(periods)), axis=None)
+    counts = [max(skipped - first // interval - 2, 0) + np.arange(periods + 4) for first in firsts]
+    tests = np.sort([first + interval * n for first, n in zip(firsts, counts, strict=True)], None)
     state = _since_any_test(initial, rate, repair, Tests(interval, firsts), tests)[0]
     return np.column_stack([np.array([0, 1 - initial, initial]), np.array([tests, *state])])
+
+
+def _listed_tests(figures: Sequence[Floats], tests: Tests, time: Floats) -> Floats | None:
+    """An integral asks about the same few tests again and again, so they are listed once."""
+    if any(figure.ndim for figure in figures) or not time.size:
+        return None
+    low, high = time.min() / tests.interval, time.max() / tests.interval
+    if high > 1e12 or (high - low) * len(tests.firsts) > _MOST_LISTED:
+        return None
+    half = 16 << (int(high - low) // 16).bit_length()
+    return _at_each_test(tuple(map(float, figures)), int(low // half) * half, 2 * half)
 
 
 def repaired(
@@ -128,10 +140,7 @@ def repaired(
 ) -> tuple[Floats, Floats, Floats]:
     """P(working), P(failed) and P(in repair), where a failure that is found takes time to mend."""
     figures = (initial, rate, repair, tests.interval, *tests.firsts)
-    periods = np.max(time, initial=0) / np.min(tests.interval) + 2
-    if all(figure.ndim == 0 for figure in figures) and periods * len(tests.firsts) < _MOST_LISTED:
-        # An integral asks about the same few tests again and again.
-        listed = _at_each_test(tuple(map(float, figures)), 16 << (int(periods) // 16).bit_length())
+    if (listed := _listed_tests(figures, tests, time)) is not None:
         last = np.searchsorted(listed[0] * (1 - 1e-15), time, side="right") - 1
         state, since = (listed[1][last], listed[2][last]), np.maximum(time - listed[0][last], 0)
         is_tested = last > 0

@@ -29,15 +29,15 @@ WITH_UNIT, IN_UNIT = "with unit", "in unit"
 _WORD = r"[^\W\d]\w*"
 _MANTISSA = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 # Fortran's 1.0D+03 must not be read as a day and three hours.
-_EXPONENT = r"(?:[eE][-+]?|D[-+])[0-9]{1,3}|[dD][-+]?0[0-9]|d[-+][0-9]{1,3}(?![0-9]|\s*[^\W\d])"
+_EXPONENT = r"(?:[eE][-+]?|D[-+])[0-9]{1,3}|[dD][-+]?0[0-9]|d[-+][0-9]{1,3}(?![0-9]|\s*+[^\W\d])"
 _TOKEN = re.compile(
-    rf"""\s*(?:(?P<number>{_MANTISSA}(?:{_EXPONENT})?(?:\s*%)?)|(?P<raised>{SUPERSCRIPT})
+    rf"""\s*+(?:(?P<number>{_MANTISSA}(?:{_EXPONENT})?(?:\s*+%)?)|(?P<raised>{SUPERSCRIPT})
     |(?P<word>{_WORD})|'(?P<quoted>(?:[^']|'')*)'
     |(?P<sign>\*\*|[<>=!]=|[-+*/^<>(),×·⋅÷−])|(?P<bad>\S))""",
     re.VERBOSE,
 )
-_BRACKETED = re.compile(r"\s*(\[[^\[\]]*\]|\([^()]*\))")
-_TIMES_TEN = re.compile(r"\s*[xX](?=\s*10\s*(?:\^|\*\*|[⁺⁻⁰¹²³⁴-⁹]))")
+_BRACKETED = re.compile(r"\s*+(\[[^\[\]]*\]|\([^()]*\))")
+_TIMES_TEN = re.compile(r"\s*+[xX](?=\s*+10\s*+(?:\^|\*\*|[⁺⁻⁰¹²³⁴-⁹]))")
 _TYPESET = {"×": "*", "·": "*", "⋅": "*", "÷": "/", "−": "-"}
 _COMPARISONS = {"<": "lt", "<=": "leq", ">": "gt", ">=": "geq", "==": "eq", "!=": "df"}
 _SIGNS = {name: sign for sign, name in _COMPARISONS.items()}
@@ -108,7 +108,7 @@ def _unit_token(text: str, at: int, last: str, parameters: frozenset[str]) -> _T
     is_call = bracketed and last == "word" and bracketed[1][0] == "("
     if bracketed and not is_call and (unit := parse_unit(bracketed[1])):
         return _Token("bracketed unit", bracketed[0], unit)
-    times = re.compile(r"\s*[*×·]").match(text, at)
+    times = re.compile(r"\s*+[*×·]").match(text, at)
     if not (phrase := phrase_at(text, times.end() if times else at)):
         return None
     spelled = text[at : phrase.end]
@@ -137,7 +137,7 @@ def _tokens(text: str, parameters: frozenset[str] | None) -> Iterator[_Token]:
         elif kind == "sign":
             token = _Token(kind, _TYPESET.get(token.text, token.text))
         elif kind == "raised" and not last:  # a name may start so
-            word = re.compile(rf"\s*({_WORD})").match(text, at)
+            word = re.compile(rf"\s*+({_WORD})").match(text, at)
             token, end = (_Token("word", word[1]), word.end()) if word else (token, end)
         elif kind == "word" and parameters is not None and token.text not in parameters:
             stem = re.sub(SUPERSCRIPT + "$", "", token.text)

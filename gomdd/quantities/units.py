@@ -100,20 +100,20 @@ def _any_of(words: Iterable[str]) -> str:
     return "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
 
 
-_TEN_TO = rf"10\s*(?:(?:\^|\*\*)\s*(?:[-+]?[0-9]{{1,2}}|\([-+]?[0-9]{{1,2}}\))|{SUPERSCRIPT})"
+_TEN_TO = rf"10\s*+(?:(?:\^|\*\*)\s*+(?:[-+]?[0-9]{{1,2}}|\([-+]?[0-9]{{1,2}}\))|{SUPERSCRIPT})"
 _DECIMAL = r"[0-9]{1,20}(?:\.[0-9]{1,20})?(?:e[-+]?[0-9]{1,2})?"
 _FIGURE = rf"{_TEN_TO}|[1-9][0-9]{{0,2}}(?:,000)+|{_DECIMAL}"
 _PHRASE = re.compile(
-    rf"""\s*(?P<counted>(?:{_any_of(_COUNTED.split())})\s*(?=/|per|每)|(?<=\s)1\s*(?=/))?
-    (?:(?P<per>/|per(?![a-z])|每)\s*(?P<figure>{_FIGURE})?\s*)?
-    (?P<multiple>{_any_of(_MULTIPLE_OF)})?\s*
-    (?:(?:operating|running|calendar)[\s-]+)?
+    rf"""\s*+(?P<counted>(?:{_any_of(_COUNTED.split())})\s*+(?=/|per|每)|(?<=\s)1\s*+(?=/))?
+    (?:(?P<per>/|per(?![a-z])|每)\s*+(?P<figure>{_FIGURE})?\s*+)?
+    (?P<multiple>{_any_of(_MULTIPLE_OF)})?\s*+
+    (?:(?:operating|running|calendar)[\s-]++)?
     (?P<word>{_any_of(_WORDS)})
-    (?P<inverse>\s*(?:\^|\*\*)\s*(?:[-−]1|\([-−]1\))(?![.0-9])|⁻¹|[-−]1(?![.0-9])(?!\s*[^\W\d]))?
-    (?![^\W\d]|\s*(?:[(^]|\*\*))(?![0-9]+(?![0-9]|\s*[^\W\d]))""",
+    (?P<inverse>\s*+(?:\^|\*\*)\s*+(?:[-−]1|\([-−]1\))(?![.0-9])|⁻¹|[-−]1(?![.0-9])(?!\s*+[^\W\d]))?
+    (?![^\W\d]|\s*+(?:[(^]|\*\*))(?![0-9]+(?![0-9]|\s*+[^\W\d]))""",
     re.VERBOSE | re.IGNORECASE,
 )
-_LEADING = re.compile(rf"[x×*]?\s*(?P<figure>{_FIGURE}|e[-+]?[0-9]{{1,2}}|%)\s*[x×*·]?", re.I)
+_LEADING = re.compile(rf"[x×*]?\s*+(?P<figure>{_FIGURE}|e[-+]?[0-9]{{1,2}}|%)\s*+[x×*·]?", re.I)
 
 
 class Phrase(NamedTuple):

@@ -19,7 +19,8 @@ def evaluate(source: Source, context: Context) -> Sequence[Floats]:
     try:
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
             weights = source.weights(context)
-        if not all(np.isfinite(weight).all() for weight in weights):
+        blocks = [weights] if isinstance(weights, np.ndarray) else weights
+        if not all(np.isfinite(block).all() for block in blocks):
             raise ModelError("its figures are too large to compute with")
     except ModelError as error:
         raise ModelError(f"operator {source.name!r}: {error}") from None
@@ -94,6 +95,14 @@ class Weights:
                 f"the values of a sweep must be numbers, not {brief(values)}"
             ) from None
 
+    def unit_of(self, name: str, values: ArrayLike) -> str:
+        """Of a swept parameter, if it or its values have one: such as "h" or "1/h"."""
+        texts = [entry for entry in np.asarray(values, dtype=object).flat if isinstance(entry, str)]
+        kinds = [self.parameters.kind_of(*self.parameters[name])]
+        kinds += [self.parameters.kind_of(text, "") for text in texts[:1]]
+        symbol = self.time_unit.symbol
+        return symbol if frozenset({1}) in kinds else f"1/{symbol}" * (frozenset({-1}) in kinds)
+
     @property
     def has_tests(self) -> bool:
         """Whether some operator is tested, or has a formula that jumps, again and again."""
@@ -110,7 +119,11 @@ class Weights:
     def table(self, context: Context, columns: int) -> Floats:
         table = np.repeat(self.fixed[:, None], columns, axis=1)
         for _, row, source in self.varying:
-            for offset, weight in enumerate(evaluate(source, context)):
+            weights = evaluate(source, context)
+            if isinstance(weights, np.ndarray):  # a dependency has thousands of rows
+                table[row : row + len(weights)] = weights.reshape(len(weights), -1)
+                continue
+            for offset, weight in enumerate(weights):
                 table[row + offset] = weight
         return table
 
