@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gomdd.errors import ModelError, brief
 from gomdd.quantities.context import Context
+from gomdd.quantities.kinds import Kind
 from gomdd.quantities.laws import Floats
 from gomdd.quantities.parameters import Parameter, ParameterTable
 from gomdd.quantities.sources import Source
@@ -25,6 +27,14 @@ def evaluate(source: Source, context: Context) -> Sequence[Floats]:
     except ModelError as error:
         raise ModelError(f"operator {source.name!r}: {error}") from None
     return weights
+
+
+class Swept(NamedTuple):
+    points: Floats
+    parameters: ParameterTable
+    """In which the swept one has the kind of its values."""
+    unit: str
+    """Such as "h" or "1/h", where units show what it is."""
 
 
 class Weights:
@@ -78,30 +88,29 @@ class Weights:
         return float(first), float(last)
 
     def swept(self, name: str, values: ArrayLike) -> Floats:
+        return self.sweep_of(name, values).points
+
+    def sweep_of(self, name: str, values: ArrayLike) -> Swept:
         """Values for a parameter, which may have units, as numbers in the model's unit."""
-        entries = np.asarray(values, dtype=object).ravel()
-        tried = set()
-        for at, entry in enumerate(entries := entries.copy()):
+        entries = np.array(values, dtype=object).ravel()
+        tables: dict[Kind, ParameterTable] = {}
+        for at, entry in enumerate(entries):
             if isinstance(entry, str):
                 table = self.parameters.changed({name: Parameter(entry)})
                 entries[at] = Context(table, None).parameter(name)
-                if (kind := table.kind_of(entry, "")) not in tried:  # by each field that reads it
-                    tried.add(kind)
-                    self.table(Context(table, np.zeros(())), 1)
+                tables.setdefault(table.kind_of(entry, ""), table)
+        measured = [table for kind, table in tables.items() if kind is not None]
+        for table in measured:  # so that each field which reads it checks its kind
+            self.table(Context(table, np.zeros(())), 1)
         try:
-            return entries.astype(np.float64)
+            points = entries.astype(np.float64)
         except (TypeError, ValueError):
             raise ModelError(
                 f"the values of a sweep must be numbers, not {brief(values)}"
             ) from None
-
-    def unit_of(self, name: str, values: ArrayLike) -> str:
-        """Of a swept parameter, if it or its values have one: such as "h" or "1/h"."""
-        texts = [entry for entry in np.asarray(values, dtype=object).flat if isinstance(entry, str)]
-        kinds = [self.parameters.kind_of(*self.parameters[name])]
-        kinds += [self.parameters.kind_of(text, "") for text in texts[:1]]
-        symbol = self.time_unit.symbol
-        return symbol if frozenset({1}) in kinds else f"1/{symbol}" * (frozenset({-1}) in kinds)
+        table, symbol = measured[0] if measured else self.parameters, self.time_unit.symbol
+        units: dict[Kind, str] = {frozenset({1}): symbol, frozenset({-1}): f"1/{symbol}"}
+        return Swept(points, table, units.get(table.kind_of(*table[name]), ""))
 
     @property
     def has_tests(self) -> bool:
