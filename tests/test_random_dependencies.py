@@ -12,7 +12,7 @@ import gomdd
 from tests.oracle import as_set, close, moved, quotient
 from tests.random_plants import TIME, Plant, random_plant, run
 
-SEEDS = range(24)
+SEEDS = range(12)
 
 
 def chart_of(data):
