@@ -31,7 +31,7 @@ auto plan(const Problem& problem, const Watch& by) {
 Tables tables_of(const Problem& problem, const std::vector<Pair>& joins, const Watch& by) {
     check(joins.size() + 1 == problem.leaves.size());
     Guard guard = watched(by);
-    return tabulate(problem, joins, false, guard);
+    return Joiner(problem, guard).run(joins, false);
 }
 
 Diagram diagram_of(const Problem& problem, const std::vector<StepData>& steps,

@@ -12,46 +12,77 @@ struct Targets {
     bool touches_root = false;
 };
 
-// The vertices of both frontiers get places, those of the left piece first.
+inline u32 find(const std::vector<u32>& list, u32 value) {
+    return static_cast<u32>(std::find(list.begin(), list.end(), value) - list.begin());
+}
+
+// How the states of a piece are laid out. A vertex keeps its place for as long as it is open.
+struct Frontier {
+    Outline outline;
+    std::vector<u32> vertices, places, ties;
+    std::vector<u64> ends;  // by vertex: the piece's links into it, plus LEAVING for each out of it
+    size_t span = 0;        // past the highest place
+
+    static constexpr u64 LEAVING = u64{1} << 32;
+
+    Frontier() = default;
+    Frontier(const Problem& problem, Outline of) : outline(std::move(of)) {
+        for (const Open& open : outline.open) {
+            (problem.is_vertex(open.index) ? vertices : ties).push_back(open.index);
+        }
+    }
+    Frontier(const Problem& problem, const Leaf& leaf) : Frontier(problem, Problem::outline(leaf)) {
+        for (const u32 vertex : vertices) {
+            const bool is_head = vertex == leaf.head && leaf.kind != Kind::PROBE;
+            places.push_back(static_cast<u32>(span++));
+            ends.push_back(leaf.kind == Kind::TWO_WAY ? 1 + LEAVING : is_head ? 1 : LEAVING);
+        }
+    }
+};
+
+// The left piece's vertices keep their places, and the right one's others get free ones.
 class Meeting {
 public:
-    struct Target {
-        u32 place, count;
-    };
-
-    Meeting(const Problem& problem, const Outline& left, const Outline& right, const Outline& both)
-        : left_ties(ties_of(problem, left)),
-          right_ties(ties_of(problem, right)),
-          left_size(left.open.size() - left_ties.size()),
+    Meeting(const Problem& problem, const Frontier& left_piece, const Frontier& right_piece)
+        : left(left_piece),
+          right(right_piece),
+          both(problem, joined(problem, left, right)),
           probing_(problem.need == 0),
           counts_lost_(2 * problem.need > problem.total + 1),
           cap_(counts_lost_ ? problem.total - problem.need + 1 : problem.need),
-          outside_(probing_ ? 0 : problem.total - both.marks),
-          root_is_outside_(both.root_links < problem.root_links) {
-        for (size_t at = 0; at < left_size; ++at) vertices.push_back(left.open[at].index);
-        for (const Open& open : right.open) {
-            if (!problem.is_vertex(open.index)) break;
-            right_places.push_back(place_in(vertices, open.index));
-            if (right_places.back() == vertices.size()) vertices.push_back(open.index);
+          outside_(probing_ ? 0 : problem.total - both.outline.marks),
+          root_is_outside_(both.outline.root_links < problem.root_links) {
+        Frontier all = left;
+        for (size_t at = 0, free = 0; at < right.vertices.size(); ++at) {
+            const u32 known = find(all.vertices, right.vertices[at]);
+            if (known == all.vertices.size()) {
+                while (find(all.places, static_cast<u32>(free)) < all.places.size()) ++free;
+                all.vertices.push_back(right.vertices[at]);
+                all.places.push_back(static_cast<u32>(free));
+                all.ends.push_back(0);
+            }
+            all.ends[known] += right.ends[at];
+            right_places.push_back(all.places[known]);
         }
-        for (const Open& open : both.open) {
-            if (problem.is_vertex(open.index)) kept.push_back(place_in(vertices, open.index));
+        for (const u32 vertex : both.vertices) {
+            both.places.push_back(all.places[find(all.vertices, vertex)]);
+            both.ends.push_back(all.ends[find(all.vertices, vertex)]);
+            both.span = std::max<size_t>(both.span, both.places.back() + 1);
         }
-        for (u32 place = 0; place < vertices.size(); ++place) {
-            if (const u32 count = problem.targets[vertices[place]]) {
-                const bool is_kept = place_in(kept, place) < kept.size();
-                (is_kept ? open_targets : closed_targets).push_back({place, count});
+        for (size_t at = 0; at < all.vertices.size(); ++at) {
+            const u32 place = all.places[at];
+            const bool stays = find(both.places, place) < both.places.size();
+            span = std::max<size_t>(span, place + 1);
+            if (!stays) closed.push_back(place);
+            if (const u32 count = problem.targets[all.vertices[at]]) {
+                (stays ? open_targets : closed_targets).emplace_back(place, count);
             }
         }
-        for (const u32 tie : ties_of(problem, both)) {
-            const u32 in_left = place_in(left_ties, tie);
-            const bool is_left = in_left < left_ties.size();
-            kept_ties.emplace_back(is_left ? 0 : 1, is_left ? in_left : place_in(right_ties, tie));
+        for (const u32 tie : both.ties) {
+            const u32 in_left = find(left.ties, tie);
+            const bool is_left = in_left < left.ties.size();
+            kept_ties.emplace_back(is_left ? 0 : 1, is_left ? in_left : find(right.ties, tie));
         }
-    }
-
-    static u32 place_in(const std::vector<u32>& list, u32 value) {
-        return static_cast<u32>(std::find(list.begin(), list.end(), value) - list.begin());
     }
 
     // The first byte of the joined state. It tallies whichever takes fewer to settle the
@@ -77,21 +108,19 @@ public:
     [[nodiscard]] u32 room(u8 tally) const { return probing_ ? 1 : cap_ - tally; }
     [[nodiscard]] bool counts_lost() const { return counts_lost_; }
 
-    std::vector<u32> left_ties, right_ties;
-    size_t left_size;
-    std::vector<u32> vertices;      // by place
-    std::vector<u32> right_places;  // of the right piece's vertices
-    std::vector<u32> kept;          // the places of the joined frontier, in its order
-    std::vector<Target> open_targets, closed_targets;
+    const Frontier &left, &right;
+    Frontier both;
+    size_t span = 0;                // past the highest place of either piece
+    std::vector<u32> right_places;  // of the right piece's vertices, here
+    std::vector<u32> closed;        // the places of the vertices that no other leaf uses
+    std::vector<Pair> open_targets, closed_targets;  // each is a place and how often it counts
     std::vector<Pair> kept_ties;  // each is 0 for left or 1 for right, and the position there
 
 private:
-    static std::vector<u32> ties_of(const Problem& problem, const Outline& piece) {
-        std::vector<u32> ties;
-        for (const Open& open : piece.open) {
-            if (!problem.is_vertex(open.index)) ties.push_back(open.index);
-        }
-        return ties;
+    static Outline joined(const Problem& problem, const Frontier& left, const Frontier& right) {
+        Outline both;
+        problem.join(left.outline, right.outline, both);
+        return both;
     }
 
     bool probing_, counts_lost_;

@@ -1,7 +1,9 @@
 // States of an undirected graph: which vertices of the frontier are joined to which.
 //
-// A vertex has one byte. It is ROOTED if it is joined to the root. Else the first vertex of a block
-// has FIRST plus the number of targets that hang on the block, and the others have its position.
+// Each place has a label: 0 if the place is free, ROOTED if it is joined to the root,
+// and else OWN plus the lowest place of its block. If the piece has targets, a byte for each
+// place follows, in which the lowest place of a block counts the targets that hang on it.
+// Labels are worked on a word at a time. States are written on little-endian machines.
 #pragma once
 #include <array>
 
@@ -9,158 +11,195 @@
 
 namespace gomdd::frontier {
 
+constexpr u32 ROOTED = 1, OWN = 2;
+
+// Labels of BITS bits, side by side in words.
+template <u32 BITS, size_t WORDS>
+struct Labels {
+    static constexpr u32 IN_A_WORD = 64 / BITS, MASK = (1 << BITS) - 1;
+    static constexpr u32 PLACES = std::min<u32>(IN_A_WORD * WORDS, MASK + 1 - OWN);
+    static constexpr u64 ONES = UNLIMITED / MASK, LOW = ONES * (MASK / 2);
+
+    std::array<u64, WORDS> words{};
+
+    static size_t bytes_for(size_t places) { return (places * BITS + 7) / 8; }
+    static size_t word_of(u32 place) { return WORDS == 1 ? 0 : place / IN_A_WORD; }
+    static u32 shift_of(u32 place) { return place % IN_A_WORD * BITS; }
+
+    // It reads whole words, and so past the end of the state.
+    static Labels read(const u8* state) {
+        Labels found;
+        std::memcpy(found.words.data(), state, 8 * WORDS);
+        return found;
+    }
+
+    [[nodiscard]] u32 at(u32 place) const {
+        return words[word_of(place)] >> shift_of(place) & MASK;
+    }
+    void flip(u32 place, u64 bits) { words[word_of(place)] ^= bits << shift_of(place); }
+
+    // A 1 in each place that has the label.
+    [[nodiscard]] u64 matches(size_t word, u64 label) const {
+        const u64 differences = words[word] ^ label * ONES;
+        return ~(((differences & LOW) + LOW) | differences) >> (BITS - 1) & ONES;
+    }
+    void rename(u32 from, u32 to) {
+        for (size_t word = 0; word < WORDS; ++word)
+            words[word] ^= matches(word, from) * (from ^ to);
+    }
+    [[nodiscard]] bool has(u32 label) const {
+        u64 any = 0;
+        for (size_t word = 0; word < WORDS; ++word) any |= matches(word, label);
+        return any != 0;
+    }
+    // The lowest place with the label, if there is one.
+    [[nodiscard]] u32 first(u32 label) const {
+        u64 place = 0;
+        u64 is_still_sought = 1;
+        for (size_t word = 0; word < WORDS; ++word) {
+            const u64 found = matches(word, label);
+            place += is_still_sought * (((found - 1) & ~found & ONES) * ONES >> (64 - BITS));
+            is_still_sought &= static_cast<u64>(found == 0);
+        }
+        return static_cast<u32>(place);
+    }
+};
+
+using NarrowLabels = Labels<4, 1>;
+
+inline std::vector<u8> partition_of(const Leaf& leaf, bool is_there, bool is_narrow) {
+    if (leaf.kind == Kind::NO_LINK || leaf.kind == Kind::REQUIRED) return {};
+    if (leaf.kind == Kind::FROM_ROOT) return {static_cast<u8>(is_there ? ROOTED : OWN)};
+    if (leaf.kind == Kind::PROBE) return {OWN, static_cast<u8>(is_there)};
+    const auto second = static_cast<u8>(is_there ? OWN : OWN + 1);
+    if (is_narrow) return {static_cast<u8>(OWN | second << 4)};
+    return {OWN, second};
+}
+
+template <class Row>
 class Partitions {
 public:
     // A state of the right piece, as what it does to any state of the left one.
     struct Right {
-        std::vector<std::pair<u8, u8>> merges, counts;
+        std::vector<Pair> merges, counts;
+        std::vector<u32> rooted;
     };
 
-    Partitions(const Problem& /*problem*/, const Meeting& meeting, const Outline& both,
-               const std::vector<u8>& /*roles*/)
-        : meeting_(meeting), size_(meeting.vertices.size()), has_marks_(both.marks > 0) {
-        if (size_ > MOST_COUNTED) throw MemoryFull{};
-        for (size_t place = 0; place < size_; ++place) {
-            bytes_of(left_.labels.data())[place] = static_cast<u8>(place);
-        }
-        bytes_of(left_.labels.data())[ROOTED] = ROOTED;
-        now_ = left_;
-        for (const u32 place : meeting.kept) kept_.push_back(static_cast<u8>(place));
-    }
-
-    static std::vector<u8> of_leaf(const Leaf& leaf, bool is_there) {
-        switch (leaf.kind) {
-            case Kind::NO_LINK:
-            case Kind::REQUIRED:
-                return {};
-            case Kind::FROM_ROOT:
-                return {is_there ? ROOTED : FIRST};
-            case Kind::PROBE:
-                return {static_cast<u8>(FIRST + (is_there ? 1 : 0))};
-            default:
-                return {FIRST, is_there ? u8{0} : FIRST};
+    explicit Partitions(const Meeting& meeting) : meeting_(meeting) {
+        for (const u32 place : meeting.left.places) left_mask_.flip(place, Row::MASK);
+        for (const u32 place : meeting.right_places) {
+            if (left_mask_.at(place) == 0) fresh_.flip(place, OWN + place);
         }
     }
 
     [[nodiscard]] Right read_right(const u8* state) const {
         Right right;
-        const std::vector<u32>& places = meeting_.right_places;
-        for (size_t at = 0; at < places.size(); ++at) {
-            const auto place = static_cast<u8>(places[at]);
-            if (state[at] > FIRST) right.counts.emplace_back(place, state[at] - FIRST);
-            if (state[at] >= FIRST) continue;
-            right.merges.emplace_back(place, state[at] == ROOTED ? ROOTED : places[state[at]]);
+        const Frontier& own = meeting_.right;
+        const Row labels = Row::read(state);
+        const u8* counts = state + Row::bytes_for(own.span);
+        for (size_t at = 0; at < own.places.size(); ++at) {
+            const u32 place = meeting_.right_places[at];
+            const u32 label = labels.at(own.places[at]);
+            if (label == ROOTED) {
+                right.rooted.push_back(place);
+            } else if (label != OWN + own.places[at]) {
+                right.merges.emplace_back(place,
+                                          meeting_.right_places[find(own.places, label - OWN)]);
+            } else if (own.outline.marks && counts[own.places[at]]) {
+                right.counts.emplace_back(place, counts[own.places[at]]);
+            }
         }
         return right;
     }
 
     void read_left(const u8* state) {
-        u8* labels = bytes_of(left_.labels.data());
-        const size_t size = meeting_.left_size;
-        for (size_t at = 0; at < size; ++at) {
-            labels[at] = state[at] >= FIRST ? static_cast<u8>(at) : state[at];
+        left_ = Row::read(state);
+        for (size_t word = 0; word < left_.words.size(); ++word) {
+            left_.words[word] = (left_.words[word] & left_mask_.words[word]) | fresh_.words[word];
         }
-        left_state_ = state;
+        if (meeting_.left.outline.marks == 0) return;
+        const u8* counts = state + Row::bytes_for(meeting_.left.span);
+        size_t size = 0;
+        for (const u32 place : meeting_.left.places) {
+            left_counts_[size] = {place, counts[place]};
+            size += counts[place] != 0 ? 1 : 0;
+        }
+        left_counted_ = size;
     }
 
-    [[nodiscard]] size_t most_bytes(const Right& /*right*/) const { return kept_.size(); }
+    [[nodiscard]] static size_t most_bytes(const Right& /*right*/) { return sizeof(Row) + PLACES; }
 
     // Writes the vertices of the joined state unless it is settled. Returns its first byte.
     u8 join(const Right& right, u32 tally, u8* out, size_t& written) {
-        merge(right);
-        const u8* labels = bytes_of(now_.labels.data());
-        const u8* kept = kept_.data();
-        const size_t size = kept_.size();
-        // Going backwards leaves each block's first position, with no branch to mispredict.
-        std::array<u8, FIRST> first;  // NOLINT(*-member-init): only what is written here is read
-        first[ROOTED] = FIRST;
-        for (size_t at = size; at-- > 0;) first[labels[kept[at]]] = static_cast<u8>(at);
+        Row labels = left_;
+        for (const auto& [a, b] : right.merges) {
+            const u32 one = labels.at(a);
+            const u32 other = labels.at(b);
+            labels.rename(std::max(one, other), std::min(one, other));
+        }
+        for (const u32 place : right.rooted) labels.rename(labels.at(place), ROOTED);
+        const Row merged = labels;
+        for (const u32 place : meeting_.closed) labels.flip(place, labels.at(place));
+        const Row kept = labels;
+        // A block that has lost its lowest place is named after the next.
+        for (const u32 place : meeting_.closed) {
+            labels.rename(OWN + place, OWN + labels.first(OWN + place));
+        }
         Targets targets{tally};
-        targets.touches_root = first[ROOTED] != FIRST;
-        first[ROOTED] = ROOTED;
-        for (size_t at = 0; at < size; ++at) {
-            const u8 block = first[labels[kept[at]]];
-            out[at] = block == at ? FIRST : block;
-        }
+        targets.touches_root = labels.has(ROOTED);
         for (const auto& [place, count] : meeting_.open_targets) {
-            if (labels[place] == ROOTED) targets.secured += count;
+            targets.secured += labels.at(place) == ROOTED ? count : 0;
         }
-        if (has_marks_) count_targets(right, targets);
+        const bool has_marks = meeting_.both.outline.marks != 0;
+        if (has_marks) count_targets(right, merged, kept, targets);
         const u8 verdict = meeting_.verdict(targets);
-        written = verdict < MET ? size : 0;
-        if (verdict >= MET) {
-            std::fill_n(out, size, 0);
-        } else if (targets.pending) {
-            write_counts(meeting_.room(verdict), out);
-        }
+        if (verdict >= MET) return verdict;
+        std::memcpy(out, labels.words.data(), sizeof(Row));
+        const size_t span = meeting_.both.span;
+        written = Row::bytes_for(span) + (has_marks ? span : 0);
+        if (targets.pending)
+            write_counts(labels, meeting_.room(verdict), out + Row::bytes_for(span));
         return verdict;
     }
 
 private:
-    static constexpr u8 ROOTED = 127, FIRST = 128;
-    static constexpr u64 ONES = 0x0101010101010101;
+    static constexpr u32 PLACES = Row::PLACES;
 
-    struct Blocks {
-        std::array<u64, FIRST / 8> labels{};  // a byte by place: a place in its block, or ROOTED
-    };
-
-    void merge(const Right& right) {
-        const size_t words = words_for(size_);
-        now_.labels[0] = left_.labels[0];
-        now_.labels[1] = left_.labels[1];
-        for (size_t word = 2; word < words; ++word) now_.labels[word] = left_.labels[word];
-        const u8* labels = bytes_of(now_.labels.data());
-        for (const auto& [a, b] : right.merges) {
-            // The lower label gives way, eight places at a time, so that ROOTED always stays.
-            const u64 gone = std::min(labels[a], labels[b]);
-            const u64 change = labels[a] ^ labels[b];
-            for (size_t word = 0; word < words; ++word) {
-                const u64 differs = (now_.labels[word] ^ gone * ONES) + 0x7f * ONES;
-                now_.labels[word] ^= (~differs >> 7 & ONES) * change;
-            }
-        }
-    }
-
-    void count_targets(const Right& right, Targets& targets) {
-        const u8* labels = bytes_of(now_.labels.data());
-        std::fill_n(counts_.begin(), size_, 0);
-        counts_[ROOTED] = 0;
-        u32 total = 0;
-        auto add = [&](size_t place, u32 count) {
-            counts_[labels[place]] += count;
-            total += count;
+    void count_targets(const Right& right, const Row& merged, const Row& kept, Targets& targets) {
+        size_t size = 0;
+        auto add = [&](const Pair& group) {
+            const u32 label = merged.at(group.first);
+            const u32 lowest = kept.first(label);
+            const bool hangs = label != ROOTED && kept.has(label);
+            hanging_[size] = {lowest, group.second};
+            size += hangs ? 1 : 0;
+            targets.pending += hangs ? group.second : 0;
+            targets.reached += label == ROOTED ? group.second : 0;
+            targets.lost += label != ROOTED && !hangs ? group.second : 0;
         };
-        for (size_t at = 0; at < meeting_.left_size; ++at) {
-            add(at, std::max(left_state_[at], FIRST) - FIRST);
-        }
-        for (const auto& [place, count] : right.counts) add(place, count);
-        for (const auto& [place, count] : meeting_.closed_targets) add(place, count);
-        targets.reached = std::exchange(counts_[ROOTED], 0);
-        for (size_t at = 0; at < kept_.size(); ++at) {
-            hanging_[at] = std::exchange(counts_[labels[kept_[at]]], 0);
-            targets.pending += hanging_[at];
-        }
-        targets.lost = total - targets.reached - targets.pending;
+        for (size_t at = 0; at < left_counted_; ++at) add(left_counts_[at]);
+        for (const Pair& group : right.counts) add(group);
+        for (const Pair& group : meeting_.closed_targets) add(group);
+        hanging_size_ = size;
     }
 
     // A target that is still on the frontier will be counted in its block later.
-    void write_counts(u32 room, u8* out) {
-        const u8* labels = bytes_of(now_.labels.data());
-        for (const auto& [place, count] : meeting_.open_targets) counts_[labels[place]] += count;
-        for (size_t at = 0; at < kept_.size(); ++at) {
-            const u32 most = room - std::min(room, counts_[labels[kept_[at]]]);
-            out[at] = static_cast<u8>(out[at] + std::min(hanging_[at], most));
+    void write_counts(const Row& labels, u32 room, u8* out) const {
+        std::array<u32, OWN + PLACES> to_come{};
+        for (const auto& [place, count] : meeting_.open_targets) to_come[labels.at(place)] += count;
+        for (size_t at = 0; at < hanging_size_; ++at) {
+            const auto [place, count] = hanging_[at];
+            const u32 most = room - std::min(room, to_come[OWN + place]);
+            out[place] = static_cast<u8>(std::min(out[place] + count, most));
         }
     }
 
     const Meeting& meeting_;
-    size_t size_;
-    bool has_marks_;
-    std::vector<u8> kept_;
-    Blocks left_, now_;
-    const u8* left_state_ = nullptr;
-    std::array<u32, FIRST> counts_{};   // by label
-    std::array<u32, FIRST> hanging_{};  // by position on the joined frontier
+    Row left_mask_, fresh_, left_;
+    // Each is a place and a count of targets.
+    std::array<Pair, PLACES + 1> left_counts_;
+    std::array<Pair, 3 * PLACES + 1> hanging_;
+    size_t left_counted_ = 0, hanging_size_ = 0;
 };
 
 }  // namespace gomdd::frontier

@@ -60,7 +60,7 @@ public:
     }
 
 private:
-    static constexpr double SHARE = 0.25, MOST_WORK = 1e8, HOPELESS = 1e4, HEAT = 0.15;
+    static constexpr double SHARE = 0.08, MOST_WORK = 1e8, HOPELESS = 1e4, HEAT = 0.15;
     static constexpr size_t MOST_TRIED = 12;  // of the pieces that share one index
 
     static void keep_if_better(const Tree& tree, Plan& plan) {

@@ -119,7 +119,7 @@ public:
     // log2 of about how many states a piece has. The partitions of a planar frontier are counted
     // by the Catalan numbers, and the root and the targets each act like one more vertex.
     [[nodiscard]] double state_bits(double frontier, u32 roots, u32 marks, double bits) const {
-        const double size = frontier + (roots ? 0.85 : 0) + (marks ? 0.85 : 0);
+        const double size = frontier + (roots ? 0.85 : 0) + (marks ? 1 : 0);
         const double catalan = 2 * size - 1.5 * std::log2(size + 0.75) - 0.83;
         return std::min({bits, std::max(0.0, catalan) * (directed ? 1.3 : 1), MOST_BITS});
     }

@@ -10,71 +10,67 @@
 
 namespace gomdd::frontier {
 
-// What the leaves outside a piece can still do with a vertex of its frontier.
-constexpr u8 CAN_ENTER = 1, CAN_LEAVE = 2;
+inline std::vector<u8> reach_of(const Leaf& leaf, bool is_there) {
+    const u32 there = is_there ? 1 : 0;
+    const u32 back = leaf.kind == Kind::TWO_WAY ? there : 0;
+    std::vector<u32> numbers{0, 2 * there, back, 0};
+    if (leaf.tail > leaf.head) numbers = {0, 2 * back, there, 0};
+    if (leaf.kind == Kind::NO_LINK || leaf.kind == Kind::REQUIRED) numbers = {0, 0};
+    if (leaf.kind == Kind::FROM_ROOT) numbers = {there, 0, 0};
+    if (leaf.kind == Kind::PROBE) numbers = {0, 0, there, 1, 1};
+    std::vector<u8> bytes(4 * numbers.size());
+    std::memcpy(bytes.data(), numbers.data(), bytes.size());
+    return bytes;
+}
 
 class Reach {
 public:
     static constexpr size_t MOST_PLACES = 32;
 
-    // A state with its sets in terms of places.
+    // A state, by place.
     struct Right {
         u32 reached = 0;
         std::array<u32, MOST_PLACES> leads{};
         std::vector<Pair> groups;
     };
 
-    // `roles` follows the joined frontier.
-    Reach(const Problem& problem, const Meeting& meeting, const Outline& /*both*/,
-          const std::vector<u8>& roles)
-        : meeting_(meeting), size_(meeting.vertices.size()) {
+    // `ends` are those of all the leaves, by vertex.
+    Reach(const Meeting& meeting, const std::vector<u64>& ends)
+        : meeting_(meeting), size_(meeting.span) {
         if (size_ > MOST_PLACES) throw MemoryFull{};
-        for (size_t at = 0; at < meeting.kept.size(); ++at) {
-            const u32 place = meeting.kept[at];
-            const bool is_target = problem.targets[meeting.vertices[place]] > 0;
-            if ((roles[at] & CAN_ENTER) != 0) entries_ |= 1U << place;
-            if ((roles[at] & CAN_LEAVE) != 0 || is_target) exits_ |= 1U << place;
-            for (u32 byte = 0; byte < 256; ++byte) {
-                narrowing_[place / 8][byte] |= (byte >> place % 8 & 1) << at;
-            }
+        const Frontier& both = meeting.both;
+        for (size_t at = 0; at < both.places.size(); ++at) {
+            const u64 outside = ends[both.vertices[at]] - both.ends[at];
+            if (outside % Frontier::LEAVING) entries_ |= 1U << both.places[at];
+            if (outside / Frontier::LEAVING) exits_ |= 1U << both.places[at];
         }
+        for (const Pair& target : meeting.open_targets) exits_ |= 1U << target.first;
         for (const u32 place : meeting.right_places) {
-            if (place < meeting.left_size) shared_.push_back(place);
+            if (find(meeting.left.places, place) < meeting.left.places.size())
+                shared_.push_back(place);
         }
-    }
-
-    static std::vector<u8> of_leaf(const Leaf& leaf, bool is_there) {
-        const u32 there = is_there ? 1 : 0;
-        const u32 back = leaf.kind == Kind::TWO_WAY ? there : 0;
-        std::vector<u32> numbers{0, 2 * there, back, 0};
-        if (leaf.tail > leaf.head) numbers = {0, 2 * back, there, 0};
-        if (leaf.kind == Kind::NO_LINK || leaf.kind == Kind::REQUIRED) numbers = {0, 0};
-        if (leaf.kind == Kind::FROM_ROOT) numbers = {there, 0, 0};
-        if (leaf.kind == Kind::PROBE) numbers = {0, 0, there, 1, 1};
-        std::vector<u8> bytes(4 * numbers.size());
-        std::memcpy(bytes.data(), numbers.data(), bytes.size());
-        return bytes;
     }
 
     [[nodiscard]] Right read_right(const u8* state) const {
         const std::vector<u32>& places = meeting_.right_places;
-        auto widened = [&](u32 set) {
+        auto moved = [&](u32 set) {
             u32 found = 0;
-            for (size_t at = 0; at < places.size(); ++at) found |= (set >> at & 1) << places[at];
+            for (size_t at = 0; at < places.size(); ++at) {
+                found |= (set >> meeting_.right.places[at] & 1) << places[at];
+            }
             return found;
         };
         Right right;
-        right.reached = widened(take(state));
-        for (const u32 place : places) right.leads[place] = widened(take(state));
+        right.reached = moved(take(state));
+        for (const u32 place : places) right.leads[place] = moved(take(state));
         take_groups(state, right.groups);
-        for (Pair& group : right.groups) group.first = widened(group.first);
+        for (Pair& group : right.groups) group.first = moved(group.first);
         return right;
     }
 
     void read_left(const u8* state) {
         left_.reached = take(state);
-        for (size_t place = 0; place < meeting_.left_size; ++place)
-            left_.leads[place] = take(state);
+        for (const u32 place : meeting_.left.places) left_.leads[place] = take(state);
         take_groups(state, left_.groups);
         for (const auto& [place, count] : meeting_.closed_targets) {
             left_.groups.emplace_back(1U << place, count);
@@ -97,17 +93,16 @@ public:
         for (const Pair& group : left_.groups) follow(group, targets);
         for (const Pair& group : right.groups) follow(group, targets);
         const u8 verdict = meeting_.verdict(targets);
-        written = 0;
         if (verdict >= MET) return verdict;
         auto put = [&](u32 number) {
             std::memcpy(out + written, &number, 4);
             written += 4;
         };
-        put(narrowed(now_.reached & exits_));
+        put(now_.reached & exits_);
         const u32 entries = entries_ & ~now_.reached;
-        for (const u32 place : meeting_.kept) {
+        for (const u32 place : meeting_.both.places) {
             const u32 leads = now_.leads[place] & exits_ & ~now_.reached & ~(1U << place);
-            put(narrowed(leads) * (entries >> place & 1));
+            put(leads * (entries >> place & 1));
         }
         const u32 room = meeting_.room(verdict);
         gather(room);
@@ -135,11 +130,6 @@ private:
         }
     }
 
-    [[nodiscard]] u32 narrowed(u32 set) const {
-        return narrowing_[0][set & 255] | narrowing_[1][set >> 8 & 255] |
-               narrowing_[2][set >> 16 & 255] | narrowing_[3][set >> 24];
-    }
-
     // Each side is closed already, and a route changes sides only at a vertex that they share.
     void close(const Right& right) {
         const size_t size = size_;
@@ -161,10 +151,11 @@ private:
             return;
         }
         u32 from = set;
-        for (const u32 place : meeting_.kept) from |= (now_.leads[place] & set ? 1U : 0U) << place;
+        for (const u32 place : meeting_.both.places)
+            from |= (now_.leads[place] & set ? 1U : 0U) << place;
         from &= entries_;
         (from ? targets.pending : targets.lost) += count;
-        if (from) now_.groups.emplace_back(narrowed(from), count);
+        if (from) now_.groups.emplace_back(from, count);
     }
 
     // Brings the groups to one form. If a single target settles the question, then either any
@@ -188,9 +179,8 @@ private:
 
     const Meeting& meeting_;
     size_t size_;
-    u32 entries_ = 0, exits_ = 0;
+    u32 entries_ = 0, exits_ = 0;  // where the leaves outside can lead in, and lead on or count
     std::vector<u32> shared_;
-    std::array<std::array<u32, 256>, 4> narrowing_{};  // by byte of a set of places: its positions
     Right left_, now_;
 };
 

@@ -20,7 +20,7 @@ inline Diagram reduced_diagram(const Problem& problem, const std::vector<Step>& 
         const size_t before = at == 1 ? path[0].leaf : problem.leaves.size() + at - 2;
         plan.emplace_back(static_cast<u32>(before), path[at].leaf);
     }
-    Tables tables = tabulate(problem, plan, true, guard);
+    Tables tables = Joiner(problem, guard).run(plan, true);
     Manager manager(guard);
     Buffer<Edge> below(guard);
     Buffer<Edge> children(guard);

@@ -3,6 +3,7 @@
 // A state is a string of bytes, padded with zeros to whole words. The first byte is a tally of
 // targets or a verdict, the values of the open ties follow, and then what it says of the vertices.
 #pragma once
+#include <array>
 #include <cstring>
 
 #include "problem.hpp"
@@ -10,6 +11,7 @@
 namespace gomdd::frontier {
 
 constexpr u32 MOST_COUNTED = 120;
+constexpr size_t MOST_WORDS = 8;  // of labels, for an undirected frontier of 64 vertices
 constexpr u8 MET = 126, MISSED = 127, REFUSED = 128;  // the higher verdict prevails
 
 inline size_t words_for(size_t bytes) { return (bytes + 7) / 8; }
@@ -22,39 +24,43 @@ public:
     explicit States(Guard& guard) : words_(guard) {}
 
     [[nodiscard]] u32 size() const { return size_; }
+    [[nodiscard]] const u64* at(u32 place) const { return &words_[place]; }
 
-    u32 append(const u64* state, size_t length) {
-        const size_t at = words_.size();
-        if (at + length >= NONE) throw MemoryFull{};
-        if (at + length >= capacity_) words_.reserve(capacity_ += capacity_ / 2 + length + 1);
-        words_.resize(at + length + 1);
-        words_[at] = u64{size_++} << 32 | length;
-        std::copy_n(state, length, &words_[at + 1]);
-        return static_cast<u32>(at);
+    // Spare words follow the last state, so that it may be read in whole rows of labels.
+    void make_room(size_t words) {
+        if (end_ + words + MOST_WORDS <= words_.size()) return;
+        if (end_ + words >= NONE) throw MemoryFull{};
+        words_.resize(end_ + end_ / 2 + words + MOST_WORDS);
     }
 
-    [[nodiscard]] const u64* at(u32 place) const { return &words_[place]; }
+    // Returns its place.
+    u32 append(const u64* state, size_t length) {
+        u64* next = &words_[end_];
+        *next++ = u64{size_++} << 32 | length;
+        for (const u64* end = state + length; state != end;) *next++ = *state++;
+        return static_cast<u32>(std::exchange(end_, end_ + 1 + length));
+    }
 
     template <class Visit>
     void each(const Visit& visit) const {
-        for (size_t at = 0; at < words_.size(); at += 1 + (words_[at] & NONE)) {
+        for (size_t at = 0; at < end_; at += 1 + (words_[at] & NONE)) {
             visit(bytes_of(&words_[at + 1]));
         }
     }
 
 private:
     Buffer<u64> words_;
-    size_t capacity_ = 0;
+    size_t end_ = 0;
     u32 size_ = 0;
 };
 
 // Gives each distinct state a number. It works in batches, to wait for memory once for many.
 class Numberer {
 public:
-    Numberer(States& states, std::vector<u32>& numbers, size_t expected, Guard& guard)
+    // The numbers are written one after another from `numbers` on.
+    Numberer(States& states, u32* numbers, size_t expected, Guard& guard)
         : states_(states), numbers_(numbers), guard_(guard), slots_(guard) {
-        while (shift_ > 4 && (size_t{1} << (32 - shift_)) < 2 * expected) --shift_;
-        slots_.assign(size_t{1} << (32 - shift_), Slot{});
+        make_room(expected);
     }
 
     // Zeroed room for the next state, which `add` then takes.
@@ -64,83 +70,83 @@ public:
     }
 
     void add(size_t bytes) {
-        waiting_.push_back({filled_, words_for(bytes), 0});
+        lengths_[waiting_++] = static_cast<u32>(words_for(bytes));
         filled_ += words_for(bytes);
-        if (waiting_.size() == BATCH) flush();
+        if (waiting_ == BATCH) flush();
     }
 
     void flush() {
-        guard_.step(waiting_.size());
-        if (2 * (states_.size() + waiting_.size()) > slots_.size()) grow();
-        for (Waiting& state : waiting_) {
+        const size_t waiting = std::exchange(waiting_, 0);
+        guard_.step(waiting);
+        make_room(states_.size() + waiting);
+        states_.make_room(filled_ + waiting);
+        std::array<u32, BATCH> tags{};
+        const u64* state = batch_.data();
+        for (size_t at = 0; at < waiting; ++at) {
             u64 hash = 0;
-            for (size_t at = 0; at < state.length; ++at) hash = mix(hash, batch_[state.at + at]);
-            state.tag = static_cast<u32>(hash >> 32);
-            prefetch(&slots_[state.tag >> shift_]);
+            for (const u64* end = state + lengths_[at]; state != end;) hash = mix(hash, *state++);
+            tags[at] = static_cast<u32>(hash >> 32) | 1;
+            prefetch(&slots_[tags[at] >> shift_]);
         }
-        for (const Waiting& state : waiting_) {
-            const Slot slot = slots_[state.tag >> shift_];
-            if (slot.tag == state.tag && slot.place != NONE) prefetch(states_.at(slot.place));
+        for (size_t at = 0; at < waiting; ++at) {
+            const Slot slot = slots_[tags[at] >> shift_];
+            prefetch(states_.at(slot.tag == tags[at] ? slot.place : 0));
         }
-        for (const Waiting& state : waiting_) numbers_.push_back(number(state));
-        std::fill_n(batch_.begin(), filled_, 0);
-        waiting_.clear();
-        filled_ = 0;
+        state = batch_.data();
+        for (size_t at = 0; at < waiting; state += lengths_[at++]) {
+            *numbers_++ = number(state, lengths_[at], tags[at]);
+        }
+        std::fill_n(batch_.begin(), std::exchange(filled_, 0), 0);
     }
 
 private:
     static constexpr size_t BATCH = 64;
 
     struct Slot {
-        u32 tag = 0, place = NONE;
-    };
-    struct Waiting {
-        size_t at, length;
-        u32 tag;
+        u32 tag = 0, place = 0;  // the tag is a state's hash, and is odd
     };
 
-    u32 number(const Waiting& state) {
-        const u64* words = &batch_[state.at];
-        for (u32 at = state.tag >> shift_;; at = (at + 1) & (NONE >> shift_)) {
+    u32 number(const u64* state, size_t length, u32 tag) {
+        for (u32 at = tag >> shift_;; at = (at + 1) & (NONE >> shift_)) {
             Slot& slot = slots_[at];
-            if (slot.place == NONE) {
-                slot = {state.tag, states_.append(words, state.length)};
+            if (slot.tag == tag) {
+                const u64* known = states_.at(slot.place);
+                u64 differences = (*known & NONE) ^ length;
+                for (size_t word = 0; word < length && differences == 0; ++word) {
+                    differences = state[word] ^ known[word + 1];
+                }
+                if (differences == 0) return static_cast<u32>(*known >> 32);
+            } else if (slot.tag == 0) {
+                slot = {tag, states_.append(state, length)};
                 return states_.size() - 1;
             }
-            if (slot.tag != state.tag) continue;
-            const u64* known = states_.at(slot.place);
-            if ((*known & NONE) != state.length) continue;
-            u64 differences = 0;
-            for (size_t word = 0; word < state.length; ++word) {
-                differences |= words[word] ^ known[word + 1];
-            }
-            if (differences == 0) return static_cast<u32>(*known >> 32);
         }
     }
 
-    void grow() {
-        do {
+    void make_room(size_t count) {
+        if (2 * count < slots_.size()) return;
+        while ((size_t{1} << (32 - shift_)) <= 2 * count) {
             if (--shift_ == 0) throw MemoryFull{};
-        } while ((size_t{1} << (32 - shift_)) < 2 * (states_.size() + waiting_.size()));
+        }
         Buffer<Slot> old(guard_, size_t{1} << (32 - shift_), Slot{});
         slots_.swap(old);
         for (size_t from = 0; from < old.size(); ++from) {
             guard_.pulse(from + 1);
-            if (old[from].place == NONE) continue;
+            if (old[from].tag == 0) continue;
             u32 at = old[from].tag >> shift_;
-            while (slots_[at].place != NONE) at = (at + 1) & (NONE >> shift_);
+            while (slots_[at].tag != 0) at = (at + 1) & (NONE >> shift_);
             slots_[at] = old[from];
         }
     }
 
     States& states_;
-    std::vector<u32>& numbers_;
+    u32* numbers_;
     Guard& guard_;
     Buffer<Slot> slots_;
     u32 shift_ = 29;
     std::vector<u64> batch_;
-    std::vector<Waiting> waiting_;
-    size_t filled_ = 0;
+    std::array<u32, BATCH> lengths_{};
+    size_t waiting_ = 0, filled_ = 0;
 };
 
 }  // namespace gomdd::frontier

@@ -1,6 +1,7 @@
 // Joins the pieces of a plan, and records for each pair of states which state they make.
 #pragma once
 #include <memory>
+#include <set>
 #include <string>
 #include <unordered_map>
 
@@ -42,19 +43,15 @@ struct Tables {
     }
 };
 
-template <class Rule>
 class Joiner {
 public:
     Joiner(const Problem& problem, Guard& guard)
-        : problem_(problem), guard_(guard), whole_(problem.targets.size()) {
-        for (const Leaf& leaf : problem.leaves) {
-            add_leaf(leaf);
-            for (const auto& [vertex, ends] : pieces_.back().ends) whole_[vertex] += ends;
-        }
-    }
+        : problem_(problem), guard_(guard), ends_(problem.targets.size()) {}
 
     // Unless `keep_sides`, the piece with more states goes on the left, which is faster.
     Tables run(const std::vector<Pair>& plan, bool keep_sides) {
+        is_narrow_ = widest(plan) <= NarrowLabels::PLACES;
+        for (const Leaf& leaf : problem_.leaves) add_leaf(leaf);
         for (auto [left, right] : plan) {
             if (!pieces_.at(left).states || !pieces_.at(right).states || left == right) {
                 throw std::invalid_argument("a piece is joined twice");
@@ -77,56 +74,61 @@ public:
     }
 
 private:
-    static constexpr u64 LEAVING = u64{1} << 32;
-
     struct Piece {
-        Outline outline;
+        Frontier frontier;
         std::unique_ptr<States> states;
-        // By open vertex: the piece's links into it, plus LEAVING for each out of it.
-        std::unordered_map<u32, u64> ends;
     };
 
+    // The most vertices that any join handles.
+    [[nodiscard]] size_t widest(const std::vector<Pair>& plan) const {
+        std::vector<Outline> outlines(problem_.leaves.size());
+        std::transform(problem_.leaves.begin(), problem_.leaves.end(), outlines.begin(),
+                       Problem::outline);
+        size_t most = 0;
+        for (const auto& [left, right] : plan) {
+            const Outline one = std::move(outlines.at(left));
+            const Outline other = std::move(outlines.at(right));
+            problem_.join(one, other, outlines.emplace_back());
+            std::set<u32> vertices;
+            for (const Outline* side : {&one, &other}) {
+                for (const Open& open : side->open) {
+                    if (problem_.is_vertex(open.index)) vertices.insert(open.index);
+                }
+            }
+            most = std::max(most, vertices.size());
+        }
+        return most;
+    }
+
     void add_leaf(const Leaf& leaf) {
-        Piece piece{Problem::outline(leaf), std::make_unique<States>(guard_), {}};
+        Piece piece{Frontier(problem_, leaf), std::make_unique<States>(guard_)};
         std::vector<u32>& weights = tables_.leaves.emplace_back();
         for (size_t index = 0; index < leaf.rows(); ++index) {
             const u8* row = leaf.row(index);
-            const std::vector<u8> vertices = Rule::of_leaf(leaf, row[0] != 0);
+            const std::vector<u8> vertices = problem_.directed
+                                                 ? reach_of(leaf, row[0] != 0)
+                                                 : partition_of(leaf, row[0] != 0, is_narrow_);
             std::vector<u64> words(words_for(1 + leaf.ties.size() + vertices.size()));
             u8* after_ties = std::copy_n(row + 2, leaf.ties.size(), bytes_of(words.data()) + 1);
             std::copy(vertices.begin(), vertices.end(), after_ties);
             if (leaf.kind == Kind::REQUIRED && row[0] == 0) *bytes_of(words.data()) = REFUSED;
+            piece.states->make_room(1 + words.size());
             piece.states->append(words.data(), words.size());
             weights.push_back(leaf.first_weight == NONE ? NONE : leaf.first_weight + row[1]);
         }
-        if (leaf.kind == Kind::TWO_WAY)
-            piece.ends = {{leaf.tail, 1 + LEAVING}, {leaf.head, 1 + LEAVING}};
-        if (leaf.kind == Kind::ONE_WAY) piece.ends = {{leaf.tail, LEAVING}, {leaf.head, 1}};
-        if (leaf.kind == Kind::FROM_ROOT) piece.ends = {{leaf.head, 1}};
-        if (leaf.kind == Kind::PROBE) piece.ends = {{leaf.head, LEAVING}};
-        pieces_.push_back(std::move(piece));
-    }
-
-    std::vector<u8> roles(Piece& left, Piece& right, Piece& both) const {
-        std::vector<u8> found;
-        for (const Open& open : both.outline.open) {
-            if (!problem_.is_vertex(open.index)) break;
-            const u64 inside = both.ends[open.index] =
-                left.ends[open.index] + right.ends[open.index];
-            const u64 outside = whole_[open.index] - inside;
-            found.push_back((outside % LEAVING ? CAN_ENTER : 0) |
-                            (outside / LEAVING ? CAN_LEAVE : 0));
+        for (size_t at = 0; at < piece.frontier.vertices.size(); ++at) {
+            ends_[piece.frontier.vertices[at]] += piece.frontier.ends[at];
         }
-        return found;
+        pieces_.push_back(std::move(piece));
     }
 
     // Fills in the groups, and returns the number of pairs.
     u64 group(const Meeting& meeting, const States& left, const States& right, Join& join) {
         std::vector<u32> in_left;
         std::vector<u32> in_right;
-        for (u32 at = 0; at < meeting.right_ties.size(); ++at) {
-            const u32 there = Meeting::place_in(meeting.left_ties, meeting.right_ties[at]);
-            if (there == meeting.left_ties.size()) continue;
+        for (u32 at = 0; at < meeting.right.ties.size(); ++at) {
+            const u32 there = find(meeting.left.ties, meeting.right.ties[at]);
+            if (there == meeting.left.ties.size()) continue;
             in_left.push_back(there);
             in_right.push_back(at);
         }
@@ -154,11 +156,12 @@ private:
         if (in_left.empty()) return u64{left.size()} * right.size();
         u64 pairs = 0;
         charge(join.group_of, left.size());
+        number = 0;
         left.each([&](const u8* state) {
             guard_.step();
             const auto found = numbers.find(key_of(state, in_left));
             const size_t index = found == numbers.end() ? groups.size() - 1 : found->second;
-            join.group_of.push_back(static_cast<u32>(index));
+            join.group_of[number++] = static_cast<u32>(index);
             pairs += groups[index].size();
         });
         return pairs;
@@ -167,58 +170,74 @@ private:
     void charge(std::vector<u32>& list, u64 size) {
         guard_.require(size * sizeof(u32));
         guard_.memory_used += size * sizeof(u32);
-        list.reserve(size);
+        list.resize(size);
     }
 
-    Piece joined(Piece& left, Piece& right, Join& join) {
-        Piece both{{}, std::make_unique<States>(guard_), {}};
-        problem_.join(left.outline, right.outline, both.outline);
-        const Meeting meeting(problem_, left.outline, right.outline, both.outline);
-        Rule rule(problem_, meeting, both.outline, roles(left, right, both));
+    Piece joined(const Piece& left, const Piece& right, Join& join) {
+        const Meeting meeting(problem_, left.frontier, right.frontier);
+        Piece both{meeting.both, std::make_unique<States>(guard_)};
         charge(join.made, group(meeting, *left.states, *right.states, join));
-        guard_.require(u64{right.states->size()} * 256);
-        std::vector<std::pair<const u8*, typename Rule::Right>> rights;
-        right.states->each([&](const u8* state) {
-            rights.emplace_back(state, *state < MET
-                                           ? rule.read_right(state + 1 + meeting.right_ties.size())
-                                           : typename Rule::Right{});
-        });
-        Numberer numberer(*both.states, join.made, left.states->size(), guard_);
-        const size_t head = 1 + meeting.kept_ties.size();
-        size_t number = 0;
-        left.states->each([&](const u8* state) {
-            const u32 group = join.group_of.empty() ? 0 : join.group_of[number++];
-            if (*state < MET) rule.read_left(state + 1 + meeting.left_ties.size());
-            for (u32 at = join.first_member[group]; at < join.first_member[group + 1]; ++at) {
-                const auto& [other, read] = rights[join.members[at]];
-                u8* out = numberer.room(head + rule.most_bytes(read));
-                for (size_t tie = 1; tie < head; ++tie) {
-                    const auto [side, position] = meeting.kept_ties[tie - 1];
-                    out[tie] = (side ? other : state)[1 + position];
-                }
-                size_t written = 0;
-                const u8 settled = std::max(*state, *other);
-                *out = settled >= MET ? settled
-                                      : rule.join(read, *state + *other, out + head, written);
-                numberer.add(head + written);
-            }
-        });
+        Numberer numberer(*both.states, join.made.data(), left.states->size(), guard_);
+        auto by = [&](auto rule) {
+            pair_up(rule, meeting, *left.states, *right.states, join, numberer);
+        };
+        if (problem_.directed) {
+            by(Reach(meeting, ends_));
+        } else if (is_narrow_) {
+            by(Partitions<NarrowLabels>(meeting));
+        } else if (meeting.span <= 16) {
+            by(Partitions<Labels<8, 2>>(meeting));
+        } else if (meeting.span <= 8 * MOST_WORDS) {
+            by(Partitions<Labels<8, MOST_WORDS>>(meeting));
+        } else {
+            throw MemoryFull{};
+        }
         numberer.flush();
         join.size = both.states->size();
         return both;
     }
 
+    template <class Rule>
+    void pair_up(Rule& rule, const Meeting& meeting, const States& left, const States& right,
+                 const Join& join, Numberer& numberer) {
+        guard_.require(u64{right.size()} * 2 * sizeof(typename Rule::Right));
+        std::vector<std::pair<const u8*, typename Rule::Right>> rights;
+        rights.reserve(right.size());
+        right.each([&](const u8* state) {
+            const u8* vertices = state + 1 + meeting.right.ties.size();
+            rights.emplace_back(state,
+                                *state < MET ? rule.read_right(vertices) : typename Rule::Right{});
+        });
+        const size_t head = 1 + meeting.kept_ties.size();
+        const size_t left_head = 1 + meeting.left.ties.size();
+        size_t number = 0;
+        left.each([&](const u8* state) {
+            const u32 group = join.group_of.empty() ? 0 : join.group_of[number++];
+            const u32* end = join.members.data() + join.first_member[group + 1];
+            if (*state < MET) rule.read_left(state + left_head);
+            for (const u32* member = join.members.data() + join.first_member[group]; member != end;
+                 ++member) {
+                const auto& [other, read] = rights[*member];
+                u8* out = numberer.room(head + rule.most_bytes(read));
+                size_t written = 0;
+                const u8 settled = std::max(*state, *other);
+                *out = settled >= MET ? settled
+                                      : rule.join(read, *state + *other, out + head, written);
+                for (size_t tie = 1; tie < head; ++tie) {
+                    const auto [side, position] = meeting.kept_ties[tie - 1];
+                    out[tie] = (side ? other : state)[1 + position];
+                }
+                numberer.add(head + written);
+            }
+        });
+    }
+
     const Problem& problem_;
     Guard& guard_;
-    std::vector<u64> whole_;  // by vertex: `ends` of all the leaves
+    std::vector<u64> ends_;  // by vertex, of all the leaves
     std::vector<Piece> pieces_;
     Tables tables_;
+    bool is_narrow_ = false;
 };
-
-inline Tables tabulate(const Problem& problem, const std::vector<Pair>& plan, bool keep_sides,
-                       Guard& guard) {
-    return problem.directed ? Joiner<Reach>(problem, guard).run(plan, keep_sides)
-                            : Joiner<Partitions>(problem, guard).run(plan, keep_sides);
-}
 
 }  // namespace gomdd::frontier
