@@ -261,3 +261,14 @@ def test_an_operator_that_can_only_be_premature_has_no_birnbaum():
     chart.value_gate("on time", early, low=1, high=1, inside=1, outside=2)
     row = gomdd.compile(chart, "on time").importance()["early"]
     assert (row.birnbaum, row.criticality) == (0, 1)
+
+
+def test_an_operator_without_effect_has_ratios_of_exactly_one():
+    chart = gomdd.Chart()
+    parts = [chart.generator(f"p{at}", failure=0.1 / (at + 3)) for at in range(9)]
+    needed = chart.k_of_n("needed", parts, k=7)
+    idle = chart.generator("idle", failure=0.3)
+    chart.and_gate("out", needed, chart.or_gate("absorbed", needed, idle))
+    for method in ("diagrams", "elimination"):
+        row = gomdd.compile(chart, method=method).importance()["idle"]
+        assert (row.birnbaum, row.criticality, row.raw, row.rrw) == (0, 0, 1, 1)

@@ -12,6 +12,7 @@ from gomdd.compiler import CompiledLevels, Variables
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.mdd import Floats, Watch, Workspace
 
+_NEAR_ONE = 1e-6
 _LOST_IN_ROUNDING = (
     "An undefined Birnbaum is a difference so small beside the failure that rounding hides it."
 )
@@ -125,14 +126,27 @@ def importance_terms(variables: Variables, table: Floats, sensitivities: Floats)
     return terms
 
 
+def risk_ratios(
+    failure: float, at_best: Floats, at_worst: Floats, harm: Floats, span: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Criticality, RAW and RRW. `harm` is failure less `at_best`, and `span` runs to `at_worst`."""
+
+    def over(top: Floats | float, bottom: Floats | float, gain: Floats) -> Floats:
+        # Close to 1, the quotient's last digits are noise, and may fall on the wrong side of it.
+        excess = ratio(gain, bottom)
+        return np.where(np.abs(excess) < _NEAR_ONE, 1 + excess, ratio(top, bottom))
+
+    return ratio(harm, failure), over(at_worst, failure, span - harm), over(failure, at_best, harm)
+
+
 def importance_from(
     levels: CompiledLevels, terms: Floats, failure: float, title: str
 ) -> Importance:
     """From one column of `importance_terms`, or from their averages over time."""
     variables = levels.variables
     birnbaum, harm, departed, at_worst, at_best, own = terms.reshape(6, len(variables))
-    shares = (ratio(term, failure) for term in (harm, departed, at_worst))
-    measures = np.array([birnbaum, *shares, ratio(failure, at_best)])
+    criticality, raw, rrw = risk_ratios(failure, at_best, at_worst, harm, birnbaum)
+    measures = np.array([birnbaum, criticality, ratio(departed, failure), raw, rrw])
     found = dict(zip(variables.names, map(ImportanceRow._make, measures.T.tolist()), strict=True))
     for constant in np.flatnonzero(variables.counts == 1).tolist():
         del found[variables.names[constant]]
