@@ -1,7 +1,9 @@
 """The examples in the docs and in docstrings, and the docs' links and names."""
 
+import ast
 import doctest
 import importlib
+import json
 import pkgutil
 import re
 import shlex
@@ -67,3 +69,24 @@ def test_the_reference_names_the_whole_interface():
     models = (gomdd.Chart, gomdd.System, gomdd.StructureFunction)
     names = {*gomdd.__all__, *(name for model in models for name in dir(model) if name[0] != "_")}
     assert {name for name in names if not re.search(rf"`{name}\b", text)} == set()
+
+
+def test_the_notebook(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names, shown = {}, []
+    for cell in json.loads((ROOT / "docs" / "water_supply.ipynb").read_text("utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            *statements, last = ast.parse("".join(cell["source"])).body
+            exec(compile(ast.Module(statements, []), "cell", "exec"), names)
+            shown.append(eval(ast.unparse(last), names))
+    *results, (before, after), _ = shown
+    for result in results:
+        assert (getattr(result, "_repr_svg_", None) or result._repr_html_)().count("<") > 10
+    assert after < before == pytest.approx(0.060791, abs=1e-6)
+    assert Path("water.html").exists()
+
+
+def test_the_typed_script_runs():
+    from tests import typed_script
+
+    assert 0 < typed_script.study() < 1
