@@ -89,6 +89,19 @@ def test_shares_and_importance_are_averages():
     assert one_off.group_shares["all"].pfd_avg == close(1 - spared / one_off.pfd_avg)
 
 
+def test_a_group_inside_a_dependency():
+    def standby(rate, beta):
+        chart = voting(1, 2, rate=rate, mttr=50)
+        chart.dependency("pair", ["u0", "u1"], running=1, crews=1)
+        chart.common_cause("both", ["u0", "u1"], model="beta-factor", factors=[beta])
+        chart.component("valve", "out", rate=1e-6, test_interval=300)
+        return gomdd.compile(chart)
+
+    found, spared = standby(1e-3, 0.1).sil(end=1000), standby(0.9e-3, 0).mean_failure(end=1000)
+    assert found.group_shares["both"].pfd_avg == close(1 - spared / found.pfd_avg)
+    assert sum(row[3] for row in found.shares_table().rows) == close(1)
+
+
 def test_pfh_is_per_hour_in_any_unit():
     chart = voting(1, 2, rate="5000 FIT", test_interval="1 yr", mttr="8 h")
     in_hours = gomdd.compile(chart).sil(end="10 yr")

@@ -1,8 +1,8 @@
 """The figures of a safety function under IEC 61508: PFDavg, PFH and the bands that they reach."""
 
-import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +13,13 @@ from gomdd.analysis.integration import edges_of, integrate_exponentials, integra
 from gomdd.analysis.probability import columns_per_block
 from gomdd.analysis.tables import Cell, Table, Tabular
 from gomdd.chart import FlatChart
+from gomdd.chart.dependency_chain import DependencyChain
 from gomdd.compiler import CompiledLevels
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import Floats, Watch
 from gomdd.quantities.context import Context
-from gomdd.quantities.weights import Weights
+from gomdd.quantities.sources import Source
+from gomdd.quantities.weights import Weights, evaluate
 
 _LOW_DEMAND = (1e-1, 1e-2, 1e-3, 1e-4)  # what PFDavg must stay below, from SIL 1
 _HIGH_DEMAND = (1e-5, 1e-6, 1e-7, 1e-8)
@@ -91,12 +93,28 @@ def _band(figure: float, limits: Sequence[float]) -> int:
     return sum(bool(figure < limit * (1 - 1e-10)) for limit in limits)
 
 
-def _events_by_group(flat: FlatChart, known: Sequence[str]) -> dict[str, list[str]]:
-    found: dict[str, list[str]] = {}
-    for name in known:
-        if (event := flat.events.get(name)) and len(event.members) > 1:
-            found.setdefault(event.group.name, []).append(name)
-    return found
+class _Group(NamedTuple):
+    """The events of a common-cause group that fail several members."""
+
+    events: list[str]
+    spared: list[tuple[int, Source | None]]
+    """The first row of each variable that they move, and its source if they never happened."""
+
+
+def _groups(flat: FlatChart, weights: Weights) -> dict[str, _Group]:
+    found = defaultdict[str, _Group](lambda: _Group([], []))
+    for _, row, source in weights.varying:
+        if isinstance(source, DependencyChain):
+            shared = [event for event in source.events if len(event.members) > 1]
+            for name in dict.fromkeys(event.group.name for event in shared):
+                own = dict.fromkeys(event.name for event in shared if event.group.name == name)
+                others = [event for event in source.events if event.name not in own]
+                found[name].events.extend(own)
+                found[name].spared.append((row, replace(source, events=others)))
+        elif (event := flat.events.get(source.name)) and len(event.members) > 1:
+            found[event.group.name].events.append(event.name)
+            found[event.group.name].spared.append((row, None))
+    return dict(found)
 
 
 class _Integrand:
@@ -122,12 +140,7 @@ class _Integrand:
             self.causes, self.no_frequency = [], str(error)
         self.causes = list(dict.fromkeys(self.causes))
         self.columns = (columns_with_moves if self.causes else columns_per_block)(weights)
-        index = self._variables.index
-        self.groups = _events_by_group(flat, list(dict.fromkeys([*index, *self.causes])))
-        self._group_rows = [
-            self._variables.rows[[index[event] for event in events]] if events[0] in index else None
-            for events in self.groups.values()
-        ]
+        self.groups = _groups(flat, weights)
 
     def __call__(self, times: Floats) -> Floats:
         self._watch.poll()
@@ -139,24 +152,27 @@ class _Integrand:
         lost = self.losses.by_cause(movers, table, found, self._detected_trips)
         none = np.zeros(len(times))
         by_cause = [lost.get(cause, none) for cause in self.causes]
-        harms = [self._harm(rows, table, found, failure) for rows in self._group_rows]
+        harms = [self._harm(g, context, table, found[2], failure) for g in self.groups.values()]
         terms = importance_terms(self._variables, table, found).reshape(-1, len(times))
         return np.vstack([failure, sum(by_cause, none), *by_cause, *harms, terms])
 
     def _harm(
-        self, rows: np.ndarray | None, table: Floats, found: Floats, failure: Floats
+        self, group: _Group, context: Context, table: Floats, steps: Floats, failure: Floats
     ) -> Floats:
-        """What a group's events add to failure. Within a dependency they are no variables."""
-        if rows is None:
-            return failure * math.nan
-        if len(rows) == 1 and self._variables.counts[self._variables.owner[rows[0]]] == 2:
-            return np.asarray(table[rows[0] + 1] * found[2, rows[0]])
-        rows = rows[self._variables.counts[self._variables.owner[rows]] == 2]  # not those forced
-        kept = table[rows], table[rows + 1]
-        table[rows], table[rows + 1] = 1, 0
-        spared = self._solution.probability(table, self._watch)[1]
-        table[rows], table[rows + 1] = kept
-        return np.asarray(failure - spared)
+        """What a group's events add to failure."""
+        match group.spared:
+            case [(row, None)]:
+                return np.asarray(table[row + 1] * steps[row])
+        kept = []
+        for row, source in group.spared:
+            spared = np.array([[1], [0]] if source is None else evaluate(source, context))
+            rows = slice(row, row + len(spared))
+            kept.append((rows, table[rows].copy()))
+            table[rows] = spared
+        harm = failure - self._solution.probability(table, self._watch)[1]
+        for rows, weights in kept:
+            table[rows] = weights
+        return np.asarray(harm)
 
 
 def _notes(
@@ -216,8 +232,8 @@ def sil(
 
     shares = {name: Shares(row.criticality, of_losses([name])) for name, row in importance.items()}
     group_shares = {
-        name: Shares(float(ratio(harm, failure)), of_losses(events))
-        for (name, events), harm in zip(groups.items(), harms, strict=True)
+        name: Shares(float(ratio(harm, failure)), of_losses(group.events))
+        for (name, group), harm in zip(groups.items(), harms, strict=True)
     }
     pfh = None if integrand.no_frequency else float(lost / unit.size)
     return SafetyIntegrity(
@@ -234,7 +250,7 @@ def sil(
         group_shares=_ranked(group_shares),
         importance=importance,
         _title=f"Safety integrity of {subject}, {span}",
-        _events=frozenset(event for events in groups.values() for event in events),
+        _events=frozenset(event for group in groups.values() for event in group.events),
     )
 
 
