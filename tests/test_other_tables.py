@@ -75,6 +75,7 @@ def test_nodes_directions_and_records_among_the_edges(load):
         (BRIDGE.replace("a,b,0.1", "a,b,1.5"), ENDS, "row 4, .*'a-b'.*1.5"),
         (BRIDGE.replace("a,b,0.1", "a,b,high"), ENDS, "row 4, column 'failure'"),
         (BRIDGE.replace("a,b,0.1", "a,,0.1"), ENDS, "row 4, column 'to': the cell is empty"),
+        (BRIDGE.replace("a,t", "A,t"), ENDS, "'a' and 'A' are spelt almost alike"),
         (BRIDGE.replace("failure", "failur"), ENDS, "did you mean 'failure'"),
         ("id,type,failure\na,5,0.1\n", ENDS, "apply only to GraphML, and to a table with"),
     ],

@@ -86,7 +86,8 @@ def decode(data: bytes, path: Path, encoding: str | None, declared: str | None =
         ) from None
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
-        raise ModelError("the file is not text")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ModelError(f"the file is not text: line {line} holds a NUL character")
     return _unfenced(text.replace("\r\n", "\n").replace("\r", "\n"))
 
 

@@ -72,6 +72,4 @@ def chart_data(
     ]
     if 0 < len(perfect) < len(edges):
         note(f"these edges have no failure data, and so never fail: {some(perfect)}")
-    if alike := known.alike():
-        note(f"these are different nodes, though spelt alike: {some(alike)}")
     return data

@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
@@ -127,15 +126,10 @@ class Names:
         if self._folded is None:
             self._folded = {}
             for known in self._known:
-                self._folded[_fold(known)] = None if _fold(known) in self._folded else known
-        if found := self._folded.get(_fold(name)):
+                self._folded[folded(known)] = None if folded(known) in self._folded else known
+        if found := self._folded.get(folded(name)):
             self.respelt[name] = found
         return found
-
-    def alike(self) -> list[str]:
-        """The names that differ from another only in letter case or spacing."""
-        counts = Counter(map(_fold, self._known))
-        return [name for name in self if counts[_fold(name)] > 1]
 
     def listed(self, cell: Any) -> list[str]:
         """Semicolons separate ids. So do commas or spaces, where only that gives known ids."""
@@ -171,9 +165,10 @@ class Names:
         return whole[0] if whole else None
 
 
-def _fold(name: str) -> str:
+def folded(name: str) -> str:
+    """A name without the differences that typing makes by accident."""
     plain = unicodedata.normalize("NFC", name).translate(_PLAIN_SIGNS)
-    return " ".join(plain.casefold().split())
+    return " ".join(plain.casefold().removesuffix(".").split())
 
 
 class Numbers:

@@ -1,6 +1,6 @@
 """Networks as tables: a row is an edge, or a node that has data."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from gomdd.errors import ModelError
 from gomdd.formats import networks
 from gomdd.formats.grids.grid import Grid
 from gomdd.formats.networks import Attributes, Link, Terminals
-from gomdd.formats.tables import charts, reading, writing
+from gomdd.formats.tables import cells, charts, reading, writing
 from gomdd.formats.tables.fields import EDGE, GO_CHART, NETWORK
 from gomdd.formats.tables.header import Column, Header
 from gomdd.formats.tables.rows import Entry, Rows
@@ -53,6 +53,7 @@ def read(grid: Grid, header: Header, path: Path, asked: Terminals) -> Chart:
                 raise ModelError(f"row {number}: a node has one row, with no 'from' or 'to'")
             else:
                 nodes[entry["node"]] = charts.with_weibull(fields)
+        _check_spelling(nodes, node_rows)
         data = networks.chart_data(nodes, edges, asked, stated)
         links = (operator["id"] for operator in data["operators"] if operator["type"] == "edge")
         places = node_rows | dict(zip(links, edge_rows, strict=True))
@@ -60,6 +61,18 @@ def read(grid: Grid, header: Header, path: Path, asked: Terminals) -> Chart:
             return Chart.from_dict(charts.chart_data(rows, lambda entry: entry) | data)
 
     return reading.read(grid, header, NETWORK, _no_type, build, path)
+
+
+def _check_spelling(nodes: Iterable[str], declared: Container[str]) -> None:
+    """An edge's end makes a node, so a slip in its name would cut the network unnoticed."""
+    first: dict[str, str] = {}
+    for name in nodes:
+        other = first.setdefault(cells.folded(name), name)
+        if other != name and not (name in declared and other in declared):
+            raise ModelError(
+                f"the nodes {other!r} and {name!r} are spelt almost alike; spell them the same,"
+                " or give each a row under the column 'node' if they differ"
+            )
 
 
 def entries_of(data: dict[str, Any], network: Network) -> list[Entry]:
