@@ -94,6 +94,7 @@ INTERPRETED = [
     *(changed(",,,0.", f",{mark},{mark},0.", "8,\n", f"8,{mark}\n") for mark in ("-", "–", "N/A")),
     changed("A,5", "Pumps\nA,5", "V,11", ",,Logic\n2.,,Gates\n# checked, twice\nV,11"),
     CLEAN + "Total,,,,,0.0007,32,\n",
+    CLEAN + "Sum,17,,,2,0.0007,32,730\n",
     CLEAN + ",,合计,,,=SUM(F2:F6),,\n",
     CLEAN + ",,,,,0.0007,32,\n",
     changed("A; B; C", "a; b; C", "V; A", "v a"),
@@ -141,6 +142,8 @@ def test_the_result_is_that_of_the_clean_sheet(text, load):
         ('x,system,notes\n0,0,"off\n1,1,"on"\n', "line 2: .*check the quotes"),
         (changed("0.0001", "10-4"), "row 2, column 'rate'.*lost a superscript"),
         (changed("0.0001", "0.0001²"), "row 2, column 'rate'.*footnote"),
+        (changed("730", "2024-01-31"), "row 3, column 'test_interval'.*a date"),
+        (changed("Out,2", "Total,ORR"), "row 6, operator 'Total': unknown type"),
         (changed("730", "1½"), "row 3, column 'test_interval'"),
         (changed("730", "10₂"), "row 3, column 'test_interval'"),
         (changed("730", "TBD"), "row 3, column 'test_interval': 'TBD' is not a number"),
@@ -190,6 +193,13 @@ def test_units_reach_parameters_and_distributions(load):
     assert failure(chart) == close(math.expm1(-0.1) ** 4)
 
 
+def test_a_first_row_of_figures_is_no_row_of_units(load):
+    assert load("id,type,failure,mission_time\n,,,1 yr\na,5,0.1\n").mission_time == 8760
+    text = "from,to,node,rate\n,,a,1/yr\na,b,,0.5\n"
+    operators = load(text, sources="a", targets="b").operators
+    assert (operators["a"].rate, operators["a-b"].rate) == ("1/yr", 0.5)
+
+
 def test_fit_is_never_the_unit_of_repair(load):
     pump = load("id,type,rate,repair_rate,Unit\na,5,120,0.125,FIT\n").operators["a"]
     assert (pump.rate, pump.repair_rate) == ("120 FIT", 0.125)
@@ -207,7 +217,9 @@ def test_fit_is_never_the_unit_of_repair(load):
         ("MTBF", "50000 h", "6 years"),
         ("Reliability", "high", "low"),
         ("λ", "120 FIT", "handbook"),
-        ("Upstream", "tank 4", "b"),
+        ("Upstream", "", "a"),
+        ("Control signal", "", "a"),
+        ("TI", "2020-01-31", "1/2/2021"),
         ("DC", "24", "110"),
         ("time_unit", "as agreed", ""),
         ("loops", "cooling", "feed"),

@@ -40,7 +40,7 @@ TRADE_NAMES = {
     "diagnostic_coverage": "dc, 诊断覆盖率",
     "test_coverage": "proof test coverage, ptc, 检验测试覆盖率, 测试覆盖率",
     "overhaul_interval": "overhaul period, 大修间隔, 大修周期",
-    "weibull_shape": "shape, shape parameter, weibull beta, weibull β, 形状参数",
+    "weibull_shape": "shape parameter, weibull beta, weibull β, 形状参数",
     "weibull_scale": """scale parameter, characteristic life, weibull eta, weibull η, η, 尺度参数,
         特征寿命""",
     "mission_time": "mission duration, 任务时间",

@@ -12,7 +12,6 @@ from xml.etree.ElementTree import Element, ParseError
 from gomdd.chart import Chart
 from gomdd.errors import ModelError, brief, note
 from gomdd.formats import files, networks
-from gomdd.formats.grids.grid import Grid
 from gomdd.formats.networks import Attributes, Link, Terminals
 from gomdd.formats.tables import cells, titles
 from gomdd.formats.tables.charts import with_weibull
@@ -58,7 +57,7 @@ class _Keys:
     def __init__(self, root: Element, renaming: Renaming) -> None:
         self._keys = {key.get("id"): key for key in _children(root, "key")}
         self._renaming = renaming
-        self._numbers = cells.Numbers(Grid({}), ())
+        self._numbers = cells.Numbers()
         self.interpreted: dict[str, None] = {}
         renaming.check([self._name(key) for key in self._keys])
 

@@ -7,8 +7,7 @@ from typing import Any, TypeAlias
 from gomdd.analysis.numbering import one_or_many
 from gomdd.chart.network import network_data
 from gomdd.errors import ModelError, note
-from gomdd.formats.tables.cells import Names
-from gomdd.formats.tables.rows import some
+from gomdd.formats.tables.cells import Names, some
 from operators.fallible import DATA_FIELDS
 
 Nodes: TypeAlias = str | int | Iterable[str | int]

@@ -53,7 +53,6 @@ def xlsx_bytes(sheets: Sequence[tuple[str, Sequence[Row]]], exact: bool = False)
 def workbook(sheets: Sequence[tuple[str, Sequence[Row]]], exact: bool = False) -> Any:
     """With `exact`, a number that needs 17 digits is stored as text, since a cell keeps 16."""
     import openpyxl
-    from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
     book: Any = openpyxl.Workbook()
@@ -76,12 +75,18 @@ def workbook(sheets: Sequence[tuple[str, Sequence[Row]]], exact: bool = False) -
                     # The setter would see formulas in text, and count escapes in its length.
                     cell._value, cell.data_type = _escaped(value), "s"
                 if number == 1:
-                    cell.font = Font(bold=True)
+                    cell.font = title_font()
                 widths[column] = max(widths.get(column, 8), min(len(str(value)) + 2, 40))
         for column, width in widths.items():
             sheet.column_dimensions[get_column_letter(column)].width = width
         sheet.freeze_panes = "A2"
     return book
+
+
+def title_font() -> Any:
+    from openpyxl.styles import Font
+
+    return Font(name="Calibri", size=11, bold=True)
 
 
 def book_bytes(book: Any) -> bytes:

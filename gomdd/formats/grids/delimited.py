@@ -33,7 +33,8 @@ def read(text: str, rank: Callable[[Grid], int]) -> Grid:
     lines = text.split("\n")
     head = "\n".join(lines[:_HEAD_LINES])
     with _cells_of_any_length():
-        delimiters = sorted(_DELIMITERS, key=head.count, reverse=True)
+        used = [sign for sign in _DELIMITERS if sign in head] or [","]
+        delimiters = sorted(used, key=head.count, reverse=True)
         delimiter = max(delimiters, key=lambda sign: rank(_split(head, sign)[0]))
         grid, records = _split(text + "\n" * 2, delimiter)
     for record in records:

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
@@ -11,7 +11,7 @@ from typing import Any, get_args
 
 from gomdd.errors import ModelError, brief
 from gomdd.formats.files import field_name, plain_id
-from gomdd.formats.grids.grid import Grid, RaisedText, SuffixedNumber, Unreadable
+from gomdd.formats.grids.grid import RaisedText, SuffixedNumber, Unreadable
 from gomdd.formats.tables import words
 from gomdd.quantities.parameters import with_unit
 from gomdd.quantities.units import SUPERSCRIPT, Unit, exponent_of, parse_unit
@@ -32,11 +32,15 @@ _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}(?P<by>[ ,.'])[0-9]{3}(?:(?P=by)[0-9]{3})*(?:(?!(?P=by))[.,][0-9]+)?"
 )
 _FLATTENED = re.compile(rf"(?:{_DIGITS} ?\* ?)?10-[0-9]{{1,2}}(?![0-9.,eE])")
+_DATE = re.compile(  # which would pass for a difference or a quotient
+    r"(19|20)[0-9]{2}([-/])[01]?[0-9]\2[0-3]?[0-9]|[0-3]?[0-9]([-/])[0-3]?[0-9]\3(19|20)[0-9]{2}"
+)
 _FOOTNOTE = re.compile(r"(?<![0-9.,])(?!10(?![0-9.,]))[0-9.,]+[⁰¹²³⁴-⁹]")
 _DISTRIBUTION = re.compile(r"(\w+)\s*\((\s*\w[\w ]*=[^=].*)\)(.*)", re.DOTALL)
 _MEASURED = {kind.__name__.lower(): kind.measured for kind in get_args(Uncertain)}
 _SEPARATOR = re.compile(r"[;；\n]")
 _ITEM = re.compile(r'\s*"((?:[^";；\n]|"")*+[;；\n](?:[^"]|"")*+)" *(?![^;；\n])|([^;；\n]+)')
+_MOST_SHOWN = 8
 _MOST_PARTS = 20  # of one id, between its semicolons
 # NFKC would do this too, but it also flattens superscripts and fractions into digits.
 _PLAIN_SIGNS = {
@@ -46,6 +50,12 @@ _PLAIN_SIGNS = {
     **dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")),
     ord("’"): ord("'"),
 }
+
+
+def some(items: Sequence[object]) -> str:
+    """The start of a list, for a note."""
+    more = f" and {len(items) - _MOST_SHOWN:,} more" if len(items) > _MOST_SHOWN else ""
+    return ", ".join(map(str, items[:_MOST_SHOWN])) + more
 
 
 def is_note(column: str) -> bool:
@@ -62,6 +72,10 @@ def is_blank(cell: Any, may_be_text: bool = False) -> bool:
     return not may_be_text and word in words.BLANKS_UNLESS_TEXT
 
 
+def is_readable(cell: Any) -> bool:
+    return isinstance(cell, str | int | float)
+
+
 def text_of(cell: Any) -> str:
     if isinstance(cell, Unreadable):
         raise ModelError(f"the cell holds {cell.cause}")
@@ -75,7 +89,8 @@ def shown(cell: Any) -> str:
 
 
 def id_of(cell: Any) -> str:
-    return re.sub(r"^([0-9]+)[.,]0+$", r"\1", text_of(cell))
+    text = cell if type(cell) is str else text_of(cell)
+    return re.sub(r"^([0-9]+)[.,]0+$", r"\1", text) if text.rstrip("0")[-1:] in ".," else text
 
 
 def flag_of(cell: Any) -> bool:
@@ -139,6 +154,8 @@ class Names:
         return self._joined(text_of(cell)) or found
 
     def _ids_in(self, item: str) -> list[str]:
+        if item in self._known:
+            return [item]
         readings = ([item], re.split(r"\s*[,，、|]\s*", item), item.split(), [item.strip('"')])
         splits = [[id_of(part) for part in parts] for parts in readings]
         for ids in splits:
@@ -174,12 +191,12 @@ def folded(name: str) -> str:
 class Numbers:
     """Knows from a grid's unambiguous cells whether it writes decimals with a point or a comma."""
 
-    def __init__(self, grid: Grid, cells: Iterable[Any]) -> None:
+    def __init__(self, cells: Iterable[Any] = (), delimiter: str = ",") -> None:
         matches = (_NUMBER.fullmatch(shown(cell)) for cell in cells if isinstance(cell, str))
         clear = [match[0] for match in matches if match and not _THOUSANDS.fullmatch(match[0])]
         self._marks = {mark for text in clear for mark in ".," if mark in text}
         self._is_shown = len(self._marks) == 1
-        if not self._marks and grid.delimiter != ";":
+        if not self._marks and delimiter != ";":
             self._marks = {"."}
         self.respelt: dict[str, float] = {}
 
@@ -228,6 +245,8 @@ class Numbers:
                 f"{brief(text)} is ambiguous: it may have lost a superscript;"
                 f" write {brief(text.replace('10-', '10^-', 1))}, or the number itself"
             )
+        if _DATE.fullmatch(text):
+            raise ModelError(f"{brief(text)} looks like a date, and not like a figure")
         if _FOOTNOTE.search(text):
             raise ModelError(f"{brief(text)} is ambiguous; write a power with ^, and no footnote")
         if match := _DISTRIBUTION.fullmatch(text):
@@ -254,6 +273,11 @@ class Numbers:
         if not (unit := parse_unit(rest)):
             raise ModelError(f"{brief(rest)}, after a distribution, is no unit")
         return in_unit(fields, unit, parameters)
+
+
+def number_in(cell: Any) -> float | None:
+    """The number that a cell seems to hold, where a doubt about its decimal mark does no harm."""
+    return Numbers().number(cell, at_most_one=True) if is_readable(cell) else None
 
 
 def in_unit(figure: Any, unit: Unit, parameters: Names) -> Any:

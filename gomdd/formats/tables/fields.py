@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 from typing import TypeAlias
 
 
@@ -26,7 +27,7 @@ class Field:
     is_list: bool = False
     may_be_flag: bool = False
 
-    @property
+    @cached_property
     def is_figure(self) -> bool:
         return self.holds in (Holds.CHANCE, Holds.RATE, Holds.TIME, Holds.FIGURE)
 
@@ -98,9 +99,9 @@ FLOW_OPERATOR = {
 }
 SHARED = {
     "parameter_value": Field(Holds.FIGURE, "For a parameter: its figure, which others name."),
+    "ccf_model": Field(Holds.TEXT, "For a common cause: its model, such as beta-factor."),
     "factors": _list(Holds.CHANCE, "For a common cause: beta, or the model's factors"),
     "members": _list(Holds.SIGNAL, "The ids in a common cause or a dependency, in order"),
-    "ccf_model": Field(Holds.TEXT, "For a common cause: its model, such as beta-factor."),
 }
 RECORDS: dict[str, Fields] = {
     "parameter": {},

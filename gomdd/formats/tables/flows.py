@@ -1,5 +1,6 @@
 """GO-FLOW charts as tables. They are like GO charts, with the settings `points` and `durations`."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -23,8 +24,11 @@ def find_flow_type(name: object) -> type[Operator] | None:
 def is_flow(header: Header) -> bool:
     """Whether a chart's table has intensities, or more types of GO-FLOW than of GO."""
     fields = FLOW_CHART.fields()
-    types = reading.ids_in(header.cells_of("type", fields))
-    lead = sum(bool(row_type(t, find_flow_type)) - bool(row_type(t, find_type)) for t in types)
+    types = Counter(reading.ids_in(header.cells_of("type", fields)))
+    lead = sum(
+        count * (bool(row_type(text, find_flow_type)) - bool(row_type(text, find_type)))
+        for text, count in types.items()
+    )
     return lead > 0 or any(True for _ in header.cells_of("intensities", fields))
 
 

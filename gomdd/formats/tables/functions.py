@@ -19,7 +19,6 @@ from gomdd.formats.grids.grid import Grid, Row
 from gomdd.formats.tables import cells, words
 from gomdd.formats.tables.cells import Numbers, is_note, located
 from gomdd.formats.tables.fields import STATE_COLUMN
-from gomdd.formats.tables.rows import some
 from gomdd.formats.tables.titles import Renaming
 from gomdd.systems.function import StructureFunction
 
@@ -81,7 +80,7 @@ def _body(grid: Grid, top: int, columns: list[int], path: Path) -> dict[int, lis
         if not all(map(cells.is_blank, row)):
             body[number] = row
     if skipped:
-        note(f"{path}: skipped as headings or totals: row {some(skipped)}")
+        note(f"{path}: skipped as headings or totals: row {cells.some(skipped)}")
     return body
 
 
@@ -93,7 +92,7 @@ def read(grid: Grid, top: int, path: Path, renaming: Renaming) -> StructureFunct
         note(f"{path}: taken as notes and not read: {', '.join(ignored)}")
     components: list[dict[str, Any]] = [{"id": cells.id_of(header[at])} for at in columns[:-1]]
     body = _body(grid, top, columns, path)
-    numbers = Numbers(grid, itertools.chain(*body.values()))
+    numbers = Numbers(itertools.chain(*body.values()), grid.delimiter)
     chances: list[dict[int, float]] = [{} for _ in components]
     table: dict[tuple[int, ...], int] = {}
     problems, name, seen = list[str](), "", dict[object, int]()

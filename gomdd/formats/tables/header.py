@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from gomdd.chart.hints import field_hint
@@ -25,6 +26,7 @@ from gomdd.quantities.units import parse_unit
 
 _ROWS_SEARCHED = 200
 _MISSPELT, _SLIP = 0.72, 0.85  # how like a field's name a title is
+_FIGURE = re.compile(r"(?!1$|1\s*/|1\s+per|1[eE]|10\s*[*^⁻¹²³⁴-⁹])[0-9.]")  # "1 yr", but not "1/yr"
 # A column of numbers under such a title has never been skipped. To add to this would refuse files.
 _FIGURE_TITLE = re.compile(
     r"""fail|prob|premat|rate|repair|interval|weibull|lambda|λ|^p.?\d*.?$|mttr|mdt|mt[bt]f
@@ -35,7 +37,7 @@ _FIGURE_TITLE = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     at: int
     title: str
@@ -48,7 +50,7 @@ class Column:
     """Whether the first release would have skipped it, so that its meaning may be by chance."""
     holds_numbers: bool = False
 
-    @property
+    @cached_property
     def field(self) -> str:
         return self.meaning.field if self.meaning else ""
 
@@ -95,7 +97,8 @@ def find(grid: Grid, layout: Layout, renaming: Renaming) -> Header | None:
 
     plain = (n for n, row in grid.rows.items() if keys <= {field_name(cell) for cell in row})
     if not (top := next(plain, None)):
-        rows = {n: named(row) for n, row in itertools.islice(grid.rows.items(), _ROWS_SEARCHED)}
+        head = itertools.islice(grid.rows.items(), _ROWS_SEARCHED)
+        rows = {n: named(row) for n, row in head if len(row) > 1}
         fitting = [n for n, found in rows.items() if keys <= set().union(*found)]
         if not (top := max(fitting, key=lambda n: len(rows[n]), default=None)):
             return None
@@ -124,15 +127,17 @@ def _with_second_line(first: Row, second: Row, layout: Layout, renaming: Renamin
         elif field in layout.keys or field in layout.settings.keys() - {"mission_time"}:
             return None
         elif field and not titles.field_of(field, fields).is_figure:
+            if field in ("id", "node", "inputs") and text == lower:  # and so not in brackets
+                return None
             joined.append(upper)
+        elif field and _FIGURE.match(text):
+            return None
         elif parse_unit(text) or titles.unit_in(text, Holds.CHANCE):
-            is_header |= field not in (None, UNIT_COLUMN) and text != "1"
+            is_header |= field is not None and text != "1"
             joined.append(f"{cells.shown(upper)} ({text})" if field else upper)
         elif any(meaning.field != field for meaning in titles.meanings(lower, fields)):
             is_header = True
             joined.append(lower)
-        elif field and text[:1].isdigit():
-            return None
         else:
             joined.append(f"{cells.shown(upper)} ({text})" if field else upper)
     return joined if is_header else None
@@ -167,23 +172,39 @@ def columns(
 def _chosen(
     claims: Mapping[int, list[Meaning]], fields: Fields, fit: Callable[[str, int], int]
 ) -> dict[int, Meaning]:
-    """A figure or the inputs may fill several columns. Any other field gets one."""
+    """A figure, the units or the inputs may fill several columns. Any other field gets one."""
     chosen: dict[int, Meaning] = {}
     claimed = {meaning.field for meanings in claims.values() for meaning in meanings}
     for field in sorted(claimed, key=lambda name: (name != "id", name)):
         rivals = {
             at: m for at in claims if at not in chosen for m in claims[at] if m.field == field
         }
-        is_given = any(meaning.preference < 0 for meaning in rivals.values())
-        if len(rivals) > 1 and field != "inputs" and not titles.field_of(field, fields).is_figure:
+        if field == "inputs":
+            rivals = _input_columns(rivals)
+        elif (
+            len(rivals) > 1
+            and field != UNIT_COLUMN
+            and not titles.field_of(field, fields).is_figure
+        ):
+            is_given = any(meaning.preference < 0 for meaning in rivals.values())
             score = {
                 at: (0 if is_given else -fit(field, at), m.preference) for at, m in rivals.items()
             }
-            rivals = {at: m for at, m in rivals.items() if score[at] == min(score.values())}
-            if (first := min(rivals)) is not None and rivals[first].preference:
-                rivals = {first: rivals[first]}
+            best = [at for at in rivals if score[at] == min(score.values())]
+            # Two under the field's own name are kept, to be refused.
+            rivals = {at: rivals[at] for at in (best[:1] if rivals[best[0]].preference else best)}
         chosen |= rivals
     return chosen
+
+
+def _input_columns(rivals: dict[int, Meaning]) -> dict[int, Meaning]:
+    """Numbered columns join those of the likeliest title. "Upstream" beside "Input" is a note."""
+    first = min((m.preference for m in rivals.values() if m.place is None), default=1)
+    return {
+        at: meaning
+        for at, meaning in rivals.items()
+        if (meaning.preference == first if meaning.place is None else first or meaning.is_numbered)
+    }
 
 
 def _column(
@@ -201,11 +222,8 @@ def _column(
         return replace(column, is_plain=True)
     if name in NOT_IN_TABLES:
         return replace(column, problem="a table has no such field; see the file formats")
-    texts = [
-        cells.shown(c) for c in header.cells_under(at).values() if isinstance(c, str | int | float)
-    ]
-    probe = cells.Numbers(Grid({}), ())
-    holds_numbers = any(probe.number(text, True) is not None for text in texts)
+    texts = [cells.shown(c) for c in header.cells_under(at).values() if cells.is_readable(c)]
+    holds_numbers = any(cells.number_in(text) is not None for text in texts)
     near = "" if name_key(name) in words.EVERYDAY else nearest(name, FIRST_FIELDS, _MISSPELT)
     may_be_note = cells.is_note(name) or not (
         near or (holds_numbers and _FIGURE_TITLE.search(name))

@@ -14,7 +14,7 @@ from gomdd.formats.tables import header as headers
 from gomdd.formats.tables.fields import GO_CHART, Layout
 from gomdd.formats.tables.header import Column, Header
 from gomdd.formats.tables.row_types import FindType, row_type
-from gomdd.formats.tables.rows import Rows, some
+from gomdd.formats.tables.rows import Rows
 from gomdd.formats.tables.titles import NO_UNIT, UNIT_COLUMN
 
 M = TypeVar("M")
@@ -23,7 +23,7 @@ _FIRST_RECORDS = {"parameter", "common_cause"}
 
 
 def ids_in(found: Any) -> list[str]:
-    return [cells.id_of(cell) for cell in found if isinstance(cell, str | int | float)]
+    return [cells.id_of(cell) for cell in found if cells.is_readable(cell)]
 
 
 def read(
@@ -82,9 +82,7 @@ def _columns(
         if field != "id":
             return 0
         known = cells.Names(ids_in(found))
-        read = (
-            cell for cell in header.cells_of("inputs", every) if isinstance(cell, str | int | float)
-        )
+        read = (cell for cell in header.cells_of("inputs", every) if cells.is_readable(cell))
         return sum(name in known for cell in read for name in known.listed(cell))
 
     return headers.columns(header, grid, layout.fields(records), fit), records
@@ -118,9 +116,7 @@ def _unread_numbers(columns: Sequence[Column], error: ModelError) -> list[str]:
     unread = [repr(c.title) for c in columns if c.holds_numbers and not c.meaning and not c.problem]
     if not unread or not any(re.search("needs one of|is missing", p) for p in error.problems):
         return []
-    return [
-        f"the numbers under {some(unread)} were not read; name a field with columns= (--column)"
-    ]
+    return [f"the numbers under {cells.some(unread)} were not read; see columns= (--column)"]
 
 
 def _column_notes(header: Header, columns: Sequence[Column]) -> list[str]:

@@ -1,33 +1,24 @@
 """The rows under a header as entries: for each row that defines something, its fields' values."""
 
-import math
-import re
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from gomdd.chart.trade_names import name_key
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.formats.grids.grid import Grid, SuffixedNumber
-from gomdd.formats.tables import cells, words
+from gomdd.formats.tables import cells
 from gomdd.formats.tables.cells import Names, Numbers, located
 from gomdd.formats.tables.fields import Field, Holds, Layout
 from gomdd.formats.tables.header import Column, Header
 from gomdd.formats.tables.measures import Measures
 from gomdd.formats.tables.row_types import FindType, RowType, row_type
+from gomdd.formats.tables.sieve import Filled, Sieve
 from gomdd.formats.tables.titles import UNIT_COLUMN, field_of
 from gomdd.quantities.kinds import has_unit
 from gomdd.quantities.parameters import unknown_names
 from gomdd.quantities.syntax import parse_figure
 
 Entry: TypeAlias = dict[str, Any]
-Filled: TypeAlias = list[tuple[Column, Any]]
-
-_MOST_SHOWN = 8
-
-
-def some(items: Sequence[object]) -> str:
-    more = f" and {len(items) - _MOST_SHOWN:,} more" if len(items) > _MOST_SHOWN else ""
-    return ", ".join(map(str, items[:_MOST_SHOWN])) + more
 
 
 class Rows:
@@ -50,10 +41,13 @@ class Rows:
             for number, row in header.body.items()
         }
         self._signals, self._parameters = self._names(filled)
-        filled = self._defining(self._without_blanks(filled))
-        pairs = [pair for row in filled.values() for pair in row]
+        sieve = Sieve(layout, self._signals, self._parameters, self._type)
+        filled = sieve.defining(filled)
+        self.notes += sieve.notes
         textual = (Holds.NAME, Holds.SIGNAL, Holds.TEXT)
-        self._numbers = Numbers(grid, (x for c, x in pairs if self._field(c).holds not in textual))
+        numeric = {c.at for c in columns if self._field(c).holds not in textual}
+        figures = (cell for row in filled.values() for c, cell in row if c.at in numeric)
+        self._numbers = Numbers(figures, grid.delimiter)
         self._measures = Measures(columns, self._fields, self._parameters)
         for number, row in filled.items():
             self._read(number, row)
@@ -69,22 +63,20 @@ class Rows:
             **self._numbers.respelt,
         }
         if respelt:
-            self.notes.append("read " + some([f"{old!r} as {new}" for old, new in respelt.items()]))
+            self.notes.append(
+                "read " + cells.some([f"{old!r} as {new}" for old, new in respelt.items()])
+            )
 
     def _field(self, column: Column) -> Field:
-        if column.field == UNIT_COLUMN:
-            return Field(Holds.TEXT, "")
         return field_of(column.field, self._fields)
 
     def _type(self, cell: Any) -> RowType | None:
-        return (
-            row_type(cells.id_of(cell), self._find) if isinstance(cell, str | int | float) else None
-        )
+        return row_type(cells.id_of(cell), self._find) if cells.is_readable(cell) else None
 
     def _names(self, filled: dict[int, Filled]) -> tuple[Names, Names]:
         signals, parameters = [], []
         for row in filled.values():
-            given = {c.field: cell for c, cell in row if isinstance(cell, str | int | float)}
+            given = {c.field: cell for c, cell in row if cells.is_readable(cell)}
             signals += [cells.id_of(given[f]) for f in ("id", "from", "to", "node") if f in given]
             if not cells.is_blank(given.get("signals", "")):
                 signals += map(cells.id_of, cells.items_of(given["signals"]))
@@ -92,117 +84,13 @@ class Rows:
                 parameters.append(cells.id_of(given["id"]))
         return Names(signals), Names(parameters)
 
-    def _without_blanks(self, filled: dict[int, Filled]) -> dict[int, Filled]:
-        blanks: dict[str, None] = {}
-
-        def is_blank(column: Column, cell: Any) -> bool:
-            field = self._field(column)
-            if not cells.is_blank(cell, may_be_text=column.field in ("chart_name", "end_state")):
-                return False
-            if column.field in ("id", "label", "from", "to"):
-                return (
-                    cells.is_blank(cell, True) and column.field != "label" and cell not in referred
-                )
-            if field.holds is Holds.SIGNAL and cell in referred:
-                return False
-            return cell not in self._parameters or not field.is_figure
-
-        referred = {
-            cell
-            for row in filled.values()
-            for column, cell in row
-            if column.field == "id"
-            and cells.is_blank(cell)
-            and any(c.field == "type" and self._type(x) for c, x in row)
-        }
-        kept = {}
-        for number, row in filled.items():
-            kept[number] = [(c, cell) for c, cell in row if not is_blank(c, cell)]
-            if len(kept[number]) < len(row):
-                blanks |= {repr(str(cell)): None for c, cell in row if is_blank(c, cell)}
-        if blanks:
-            self.notes.append(f"read {some([*blanks])} as blank")
-        return kept
-
-    def _defining(self, filled: dict[int, Filled]) -> dict[int, Filled]:
-        """Without headings, totals and the like."""
-        kept: dict[int, Filled] = {}
-        doubtful = {}
-        for number, row in filled.items():
-            given = {column.field: cell for column, cell in row}
-            is_edge = "node" in given or ("from" in given and "to" in given)
-            if is_edge or self._type(given.get("type")):
-                kept[number] = row
-            elif row:
-                doubtful[number] = row
-        referred = {
-            name
-            for row in (kept.values() if doubtful else ())
-            for column, cell in row
-            if self._field(column).holds is Holds.SIGNAL and isinstance(cell, str | int | float)
-            for name in self._signals.listed(cell)
-        }
-        skipped = [
-            number
-            for number, row in doubtful.items()
-            if self._is_remark(row, referred) or self._is_sum(row, kept, number)
-        ]
-        if skipped:
-            rows = some([f"{number} ({brief(filled[number][0][1])})" for number in skipped])
-            self.notes.append(f"skipped as headings or totals: row {rows}")
-        kept |= {number: doubtful[number] for number in doubtful.keys() - skipped}
-        return dict(sorted(kept.items()))
-
-    def _is_remark(self, row: Filled, referred: set[str]) -> bool:
-        named = [
-            cells.id_of(x) for c, x in row if c.field == "id" and isinstance(x, str | int | float)
-        ]
-        if referred.intersection(named):
-            return False
-        texts = [(column, cell) for column, cell in row if isinstance(cell, str)]
-        leading = min(row, key=lambda pair: pair[0].at)[1]
-        if str(leading).startswith(("#", "//")) and not str(leading).isupper():
-            return True
-        if any(
-            c.field not in self._layout.settings and name_key(x) in words.TOTALS for c, x in texts
-        ):
-            return not any(c.field == "inputs" and x in self._signals for c, x in texts)
-        if all(column.field in ("id", "label") for column, _ in row):
-            return True
-        if len(row) > 1 or not texts or row[0][0].field in self._layout.settings:
-            return False
-        column, text = texts[0]
-        is_name = text in self._parameters or (text in self._signals and column.field != "from")
-        is_first = column.at == 0 and self._field(column).holds is not Holds.SIGNAL
-        return (
-            (column.field in ("type", "from") or is_first)
-            and not is_name
-            and not re.fullmatch(r"[-+.0-9][^\s]*( \S{1,3})?", text)
-        )
-
-    def _is_sum(self, row: Filled, kept: dict[int, Filled], number: int) -> bool:
-        """Whether the row has no name, and holds only the sums of the columns above it."""
-        probe = Numbers(Grid({}), ())
-
-        def figure(cell: Any) -> float | None:
-            return probe.number(cell, True) if isinstance(cell, str | int | float) else None
-
-        for column, cell in row:
-            above = [figure(x) for n in kept if n < number for c, x in kept[n] if c is column]
-            total, terms = figure(cell), [term for term in above if term]
-            if not self._field(column).is_figure or total is None or len(terms) < 2:
-                return False
-            if not math.isclose(total, sum(terms), rel_tol=5e-3):
-                return False
-        return True
-
     def _read(self, number: int, row: Filled) -> None:
         entry: Entry = {}
         sources: dict[str, Column] = {}
         for column, cell in row:
             if column.field == UNIT_COLUMN:
                 continue
-            with located(self._problems, number, column.name):
+            try:
                 value = self._value(column, cell)
                 if column.field == "inputs":
                     value = entry.get("inputs", []) + value
@@ -211,6 +99,8 @@ class Rows:
                 entry[column.field] = value
                 if self._field(column).is_figure and not self._has_own_unit(cell, value):
                     self._measures.add(number, column, row)
+            except ModelError as error:
+                self._problems.append(f"row {number}, column {column.name!r}: {error}")
         with located(self._problems, number, "type"):
             self._interpret_type(entry)
         given = {column.field for column, _ in row} - self._layout.settings.keys() - {UNIT_COLUMN}
@@ -246,7 +136,7 @@ class Rows:
             if entry.setdefault("k", kind.k) != kind.k:
                 raise ModelError(f"{text!r} does not agree with k = {entry['k']}")
             meant = f"k_of_n, of which {kind.k} must work"
-        if name_key(meant) != name_key(text):
+        if meant != text and name_key(meant) != name_key(text):
             self._types[str(text)] = meant
 
     def _has_own_unit(self, cell: Any, value: Any) -> bool:

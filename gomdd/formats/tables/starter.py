@@ -36,6 +36,7 @@ _CHOICES = {
 }
 _HOW_TO = [
     "Edit the sheet 'model', save it, and run `gomdd check FILE` and then `gomdd report FILE`.",
+    "A signal says that something works. So 'or' is redundancy, and 'and' needs all its inputs.",
     "Leave a cell blank where it does not apply. Columns may be moved, removed or added.",
     "A column named 'notes', or whose title starts with #, is for your own use.",
 ]
@@ -82,7 +83,7 @@ def _summary(kind: type[Operator]) -> str:
 
 
 def _workbook(rows: list[Row], fields: Fields, types: list[list[Any]]) -> Any:
-    from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl.styles import Alignment, PatternFill
 
     guide: list[Row] = [["How to fill it in"], *(["", "", line] for line in _HOW_TO)]
     first_type = len(guide) + 3
@@ -99,7 +100,7 @@ def _workbook(rows: list[Row], fields: Fields, types: list[list[Any]]) -> Any:
     for cell in (cell for row in book["guide"] for cell in row):
         cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
     for cell in (*book["model"][1], *(cell for row in headings for cell in book["guide"][row])):
-        cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE6F0")
+        cell.font, cell.fill = sheets.title_font(), PatternFill("solid", fgColor="DDE6F0")
     return book
 
 

@@ -10,7 +10,16 @@ from gomdd.chart.trade_names import fields_called, name_key
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.formats.files import field_name
 from gomdd.formats.tables import cells, words
-from gomdd.formats.tables.fields import STATE, STATE_COLUMN, Field, Fields, Holds
+from gomdd.formats.tables.fields import (
+    FLOW_CHART,
+    GO_CHART,
+    NETWORK,
+    STATE,
+    STATE_COLUMN,
+    Field,
+    Fields,
+    Holds,
+)
 from gomdd.quantities.units import Unit, parse_unit
 
 UNIT_COLUMN = "unit"
@@ -18,6 +27,10 @@ NO_UNIT = Unit(Fraction(1), 0)
 POWERS = {Holds.RATE: (-1,), Holds.TIME: (1,), Holds.CHANCE: (0,), Holds.FIGURE: (-1, 0, 1)}
 """The powers of time that the unit of each kind of figure may have."""
 
+_UNITS = Field(Holds.TEXT, "The unit of the figures beside it.")
+_UNSPACED = {
+    name_key(name): name for layout in (GO_CHART, FLOW_CHART, NETWORK) for name in layout.fields()
+}
 _LONGEST = 120
 _BRACKETED = re.compile(r"[(\[【{](.*)[)\]】}]")
 _PLACE = re.compile(
@@ -34,12 +47,14 @@ class Meaning:
     unit: Unit | None = None
     place: int | None = None
     """Of a column among several that hold the inputs."""
+    is_numbered: bool = False
+    """Whether the title gives that place as a number or a letter, and not in words."""
     unit_of: str | None = None
     """The field whose units a column of units holds, if its title says."""
 
 
 def field_of(name: str, fields: Fields) -> Field:
-    return fields.get(name, STATE)
+    return fields.get(name) or (_UNITS if name == UNIT_COLUMN else STATE)
 
 
 def own_name(title: Any, fields: Fields) -> str | None:
@@ -54,7 +69,7 @@ def _named(text: str, fields: Fields) -> list[Meaning]:
     if name := own_name(text, fields):
         return [Meaning(name)]
     key, called = name_key(text), fields_called(text)
-    found = [Meaning(name, 1) for name in fields if name.replace("_", "") == key]
+    found = [Meaning(_UNSPACED[key], 1)] if _UNSPACED.get(key) in fields else []
     found += [Meaning(name, 1 + called[name]) for name in called if name in fields]
     if key in words.UNIT:
         found.append(Meaning(UNIT_COLUMN, 1))
@@ -91,7 +106,8 @@ def meanings(title: Any, fields: Fields) -> list[Meaning]:
 def _qualified(meaning: Meaning, rest: str, fields: Fields) -> Meaning | None:
     """The meaning with what the rest of the title adds. None if that is not understood."""
     if meaning.field == "inputs" and (place := _PLACE.fullmatch(rest.casefold())):
-        return replace(meaning, place=int(place["number"] or ord(place["letter"]) - ord("a") + 1))
+        number = int(place["number"] or ord(place["letter"]) - ord("a") + 1)
+        return replace(meaning, place=number, is_numbered=True)
     if not (rest := rest.strip(" ,:_").lstrip(". ")):
         return meaning
     if meaning.field == UNIT_COLUMN:
@@ -141,7 +157,7 @@ class Renaming:
 
     def _match(self, cell: Any) -> tuple[str, str] | None:
         """The entry for a title, and a unit in brackets that the entry leaves out."""
-        if not self._given or not isinstance(cell, str | int | float):
+        if not self._given or not cells.is_readable(cell):
             return None
         stem, *unit = re.split(r"(?=[(\[])", cells.shown(cell), maxsplit=1)
         readings = ((field_name(cells.text_of(cell)), ""), (field_name(stem), "".join(unit)))

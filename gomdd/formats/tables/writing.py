@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from gomdd.errors import ModelError
-from gomdd.formats.grids.grid import Grid, Row
+from gomdd.formats.grids.grid import Row
 from gomdd.formats.tables import cells
 from gomdd.formats.tables.charts import RENAMED, SECTIONS
 from gomdd.formats.tables.fields import NAMING, STATE_COLUMN, Layout
@@ -122,5 +122,5 @@ def _is_same(old: Any, new: Any, field: str, layout: Layout) -> bool:
 
     if old == new or (field in ("start", "end", "level") and str(old) == str(new)):
         return True
-    numbers = cells.Numbers(Grid({}), ())
+    numbers = cells.Numbers()
     return field_of(field, layout.fields()).is_figure and bool(respelt(old) == new)

@@ -1,0 +1,133 @@
+"""Takes out of a table what defines nothing: marks for blanks, headings, comments and totals."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from gomdd.chart.trade_names import name_key
+from gomdd.errors import brief
+from gomdd.formats.tables import cells, words
+from gomdd.formats.tables.cells import Names
+from gomdd.formats.tables.fields import Holds, Layout
+from gomdd.formats.tables.header import Column
+from gomdd.formats.tables.titles import field_of
+
+Filled: TypeAlias = list[tuple[Column, Any]]
+"""The cells of a row that hold anything."""
+
+_FIGURE = re.compile(r"[-+.0-9]\S*( \S{1,6})?")
+_ROUNDING = 5e-3  # of a total, as it is shown
+
+
+class Sieve:
+    """`type_of` gives the type that a cell names, or None."""
+
+    def __init__(
+        self, layout: Layout, signals: Names, parameters: Names, type_of: Callable[[Any], object]
+    ) -> None:
+        self._settings, self._fields = layout.settings, layout.fields()
+        self._signals, self._parameters, self._type_of = signals, parameters, type_of
+        self.notes: list[str] = []
+
+    def defining(self, filled: dict[int, Filled]) -> dict[int, Filled]:
+        """The rows that define something, or were meant to."""
+        filled = {number: row for number, row in self._without_blanks(filled).items() if row}
+        doubtful = {number for number, row in filled.items() if not self._is_definition(row)}
+        if not doubtful:
+            return filled
+        sound = {number: row for number, row in filled.items() if number not in doubtful}
+        read = {name for row in sound.values() for name in self._read_by(row)}
+        skipped = [
+            number
+            for number in sorted(doubtful)
+            if not any(
+                c.field == "id" and cells.is_readable(x) and cells.id_of(x) in read
+                for c, x in filled[number]
+            )
+            and (self._is_remark(filled[number]) or self._is_sum(number, filled[number], sound))
+        ]
+        if skipped:
+            rows = [f"{number} ({brief(filled[number][0][1])})" for number in skipped]
+            self.notes.append(f"skipped as headings or totals: row {cells.some(rows)}")
+        return {number: filled[number] for number in sorted(filled.keys() - skipped)}
+
+    def _without_blanks(self, filled: dict[int, Filled]) -> dict[int, Filled]:
+        """A mark such as "NA" stays where it is a name."""
+        marked = {
+            number: found
+            for number, row in filled.items()
+            if (found := [pair for pair in row if cells.is_blank(pair[1])])
+        }
+        names = {
+            cell
+            for number, found in marked.items()
+            for column, cell in found
+            if column.field == "id" and self._is_definition(filled[number])
+        }
+
+        def is_blank(column: Column, cell: str) -> bool:
+            field = field_of(column.field, self._fields)
+            if column.field == "label" or (field.is_figure and cell in self._parameters):
+                return False
+            if field.holds is Holds.SIGNAL or column.field == "id":
+                is_node = cell in self._signals and not cells.is_blank(cell, may_be_text=True)
+                return cell not in names and not is_node
+            is_text = column.field in ("chart_name", "end_state", "from", "to", "node")
+            return cells.is_blank(cell, is_text)
+
+        blanks = {number: [p for p in found if is_blank(*p)] for number, found in marked.items()}
+        if marks := {repr(str(cell)): None for found in blanks.values() for _, cell in found}:
+            self.notes.append(f"read {cells.some([*marks])} as blank")
+        return filled | {
+            number: [pair for pair in filled[number] if pair not in found]
+            for number, found in blanks.items()
+        }
+
+    def _is_definition(self, row: Filled) -> bool:
+        given = {column.field: cell for column, cell in row}
+        if "node" in given or ("from" in given and "to" in given):
+            return True
+        # A row of totals may sum the types too. It has no inputs, which types 6 to 17 need.
+        is_total = name_key(given.get("id")) in words.TOTALS and not self._read_by(row)
+        kind = given.get("type")
+        is_summed = is_total and re.fullmatch(r"([6-9]|1[0-9])(\.0)?", str(kind))
+        return bool(self._type_of(kind)) and not is_summed
+
+    def _read_by(self, row: Filled) -> list[str]:
+        """The names of other rows that this one holds."""
+        return [
+            name
+            for column, cell in row
+            if field_of(column.field, self._fields).holds is Holds.SIGNAL
+            and cells.is_readable(cell)
+            for name in self._signals.listed(cell)
+            if name in self._signals
+        ]
+
+    def _is_remark(self, row: Filled) -> bool:
+        column, first = min(row, key=lambda pair: pair[0].at)
+        if re.match(r"#(?![A-Z/0-9]+[!?]?$)|//", str(first)):  # a comment, and no error code
+            return True
+        texts = [x for c, x in row if isinstance(x, str) and c.field not in self._settings]
+        if any(name_key(text) in words.TOTALS for text in texts):
+            return not self._read_by([(c, x) for c, x in row if isinstance(x, str)])
+        if all(column.field in ("id", "label") for column, _ in row):
+            return True
+        # Or else a heading stands alone, in the first column or in place of the type.
+        if len(row) > 1 or not texts or _FIGURE.fullmatch(first):
+            return False
+        is_name = first in self._parameters or self._read_by(row)
+        return column.field in ("type", "from") or (column.at == 0 and not is_name)
+
+    def _is_sum(self, number: int, row: Filled, sound: dict[int, Filled]) -> bool:
+        """Whether the row has no name, and holds only the sums of the columns above it."""
+        for column, cell in row:
+            total = cells.number_in(cell)
+            if total is None or not field_of(column.field, self._fields).is_figure:
+                return False
+            above = (x for n in sound if n < number for c, x in sound[n] if c is column)
+            terms = list(filter(None, map(cells.number_in, above)))
+            if len(terms) < 2 or not math.isclose(total, sum(terms), rel_tol=_ROUNDING):
+                return False
+        return True
