@@ -44,7 +44,8 @@ def over_times(
     flat, width, blocks = times.ravel(), columns_per_block(weights), []
     for start in range(0, max(len(flat), 1), width):
         block = flat[start : start + width]
-        blocks.append(evaluate(weights.table(Context(weights.parameters, block), len(block))))
+        context = Context(weights.parameters, block, poll=watch.poll)
+        blocks.append(evaluate(weights.table(context, len(block))))
         watch.poll(start / max(len(flat), 1))
     joined = np.hstack(blocks)
     return joined.reshape((len(joined), *times.shape))

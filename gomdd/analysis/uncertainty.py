@@ -99,9 +99,11 @@ class Study:
     def run(self, start: int, stop: int) -> Block:
         points = hypercube(self.seed, len(self.uncertain), self.samples, start, stop)
         shares = dict(zip(self.uncertain, points, strict=True))
-        context = Context(self.weights.parameters, self.time, clipping=True, shares=shares)
-        table = self.weights.table(context, stop - start)
         with self.limits.watch("sampling") as watch:
+            context = Context(
+                self.weights.parameters, self.time, clipping=True, shares=shares, poll=watch.poll
+            )
+            table = self.weights.table(context, stop - start)
             failure = self.solution.probability(table, watch, threaded=False)[1]
         means = np.array([mean_of(number) for number in self.uncertain.values()])[:, None]
         x, y = np.array([context.sampled[name] for name in shares]) - means, failure - self.centre
@@ -211,9 +213,10 @@ def sweep(
     with levels.limits.watch("sweeping") as watch:
         for start in range(0, len(points), width):
             block = points[start : start + width]
-            table = weights.table(
-                Context(weights.parameters, weights.moment(time), {name: block}), len(block)
+            context = Context(
+                weights.parameters, weights.moment(time), {name: block}, poll=watch.poll
             )
+            table = weights.table(context, len(block))
             failure[start : start + width] = levels.solution(level).probability(table, watch)[1]
             watch.poll(start / len(points))
     return Sweep(name, points, failure)
