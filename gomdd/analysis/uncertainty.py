@@ -193,10 +193,13 @@ class Sweep(Tabular):
     parameter: str
     values: Floats
     failure: Floats
+    unit: str = ""
+    """Of `values`, if they or the parameter were given with one."""
 
     def table(self) -> Table:
         rows = np.stack([self.values, self.failure], axis=1).tolist()
-        return Table(f"Failure against {self.parameter}", (self.parameter, "failure"), rows)
+        title = f"Failure against {self.parameter}" + f" ({self.unit})" * bool(self.unit)
+        return Table(title, (self.parameter, "failure"), rows)
 
 
 def sweep(
@@ -208,15 +211,13 @@ def sweep(
     values: ArrayLike,
 ) -> Sweep:
     name = Context(weights.parameters, None).resolve(str(name), "")
-    points = weights.swept(name, values)
+    points, parameters, unit = weights.sweep_of(name, values)
     failure, width = np.empty(len(points)), columns_per_block(weights)
     with levels.limits.watch("sweeping") as watch:
         for start in range(0, len(points), width):
             block = points[start : start + width]
-            context = Context(
-                weights.parameters, weights.moment(time), {name: block}, poll=watch.poll
-            )
+            context = Context(parameters, weights.moment(time), {name: block}, poll=watch.poll)
             table = weights.table(context, len(block))
             failure[start : start + width] = levels.solution(level).probability(table, watch)[1]
             watch.poll(start / len(points))
-    return Sweep(name, points, failure)
+    return Sweep(name, points, failure, unit)

@@ -12,7 +12,7 @@ from gomdd.chart.flat import FlatChart
 from gomdd.chart.records import Parameters, validated
 from gomdd.chart.validation import figure_problems
 from gomdd.errors import ModelError, brief, nearest
-from gomdd.quantities.context import Parameter
+from gomdd.quantities.parameters import Parameter
 from operators import Fallible, Operator
 from operators.fallible import DATA_FIELDS
 from operators.multiple import MultiGenerator
@@ -38,7 +38,7 @@ def varied(
 
 
 def _problems(flat: FlatChart) -> list[str]:
-    return figure_problems(flat) or event_tree_problems(flat)
+    return figure_problems(flat, notes=True) or event_tree_problems(flat)
 
 
 def varied_by(
