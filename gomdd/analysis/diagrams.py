@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from gomdd.analysis.numbering import Numbering
 from gomdd.analysis.sets import listable
@@ -15,6 +15,9 @@ from gomdd.mdd import Diagram, Floats, Nodes, Watch, Workspace
 from gomdd.notebook import Pictured
 
 _BYTES_PER_NODE = 700
+
+Edges: TypeAlias = tuple[int, ...]  # one in each of the diagrams
+Step: TypeAlias = tuple[Edges, int, list[Edges]]
 
 
 class Node(NamedTuple):
@@ -141,9 +144,7 @@ class MDD(Pictured):
             watch.poll()
         return number[self._root], nodes
 
-    def _from_the_top(
-        self, wanted: Callable[[int], bool]
-    ) -> Iterator[tuple[tuple[int, ...], int, list[tuple[int, ...]]]]:
+    def _from_the_top(self, wanted: Callable[[int], bool]) -> Iterator[Step]:
         """The nodes of the wanted variables, breadth first, so that drawing can stop early.
 
         Each comes as its edges, its variable, and the edges that each state leads to.
@@ -157,6 +158,13 @@ class MDD(Pictured):
                     yield edges, variable, targets
                     queue += [target for target in dict.fromkeys(targets) if target not in seen]
                     seen.update(targets)
+
+
+def walk_of(
+    mdd: MDD,
+) -> tuple[CompiledLevels, Edges, Callable[[Callable[[int], bool]], Iterator[Step]]]:
+    """What a drawing needs: the compiled levels, the root, and the walk from the top."""
+    return mdd._levels, mdd._root, mdd._from_the_top
 
 
 def level_diagrams(levels: CompiledLevels, which: Sequence[int]) -> list[Diagram]:
