@@ -185,6 +185,7 @@ def differs(unreliability: float | None, failure: float) -> bool:
 
 def time_table(measures: dict[str, Any]) -> Table:
     """From a curve's fields and `lifetime_measures`."""
+    unit = measures["time_unit"]
     rows: list[tuple[Cell, Cell]] = [
         ("mean probability of failure (PFDavg)", measures["mean"]),
         ("highest probability of failure", measures["highest"]),
@@ -192,8 +193,11 @@ def time_table(measures: dict[str, Any]) -> Table:
     if differs(measures["unreliability"], measures["failure"][-1]):
         rows.append(("probability of a loss by the end (unreliability)", measures["unreliability"]))
     if measures["mttf"] is not None:
-        rows.append(("mean time to failure", measures["mttf"]))
+        rows.append((f"mean time to failure ({unit})", measures["mttf"]))
     if steady := measures["steady_state"]:
-        steady = steady | {"availability": Chance(steady["availability"], steady["unavailability"])}
-        rows += [(f"steady-state {name.replace('_', ' ')}", steady[name]) for name in steady]
+        available = Chance(steady["availability"], steady["unavailability"])
+        rows.append(("steady-state availability", available))
+        rows.append(("steady-state unavailability", steady["unavailability"]))
+        for name in ("frequency", "failure_rate", "repair_rate"):
+            rows.append((f"steady-state {name.replace('_', ' ')} (per {unit})", steady[name]))
     return Table("Measures over time", ("measure", "value"), rows)
