@@ -191,7 +191,9 @@ def test_a_tested_model_leads_with_its_average(page, tmp_path):
 
 
 def test_a_standby_pair(page, tmp_path):
-    system = gomdd.compile(chart := labelled("standby_pumps"))
+    chart = labelled("standby_pumps")
+    chart.common_cause("wear", model="beta-factor", members=["duty", "spare"], factors=[0.1])
+    system = gomdd.compile(chart)
     with opened(page, chart, tmp_path):
         figures = {name: float(text.removesuffix(" h")) for name, text in cards(page).items()}
         assert figures == pytest.approx(
@@ -204,6 +206,7 @@ def test_a_standby_pair(page, tmp_path):
             rel=1e-5,
         )
         assert "1 of 2 runs, cold standby" in page.inner_text("#assumptions")
+        assert "wear act within a dependency" in page.inner_text("#assumptions .caution")
         block(page, "Dependencies").locator("tbody tr").click()
         duty, spare = highlighted(page)
         assert "{pumps: duty}" in duty and "{pumps: standby}" in spare
@@ -230,6 +233,27 @@ def test_an_event_tree(page, tmp_path):
         assert rows(block(page, "Single points"))[0][0] == f"batteries{MARKUP} failed"
         assert "rescued" in page.text_content("#event-trees svg")
         assert "batteries" in choose_first_cut_set(page)[0]
+
+
+def test_a_network(page, tmp_path):
+    with opened(page, labelled("bridge"), tmp_path):
+        assert cards(page)["Probability of failure"] == "0.02152"
+        combinations = rows(block(page, "Single points of failure: none"))
+        assert combinations == [row[:3] for row in rows(block(page, "Minimal cut sets"))]
+        assert len(choose_first_cut_set(page)) == page.locator(".edge.highlighted").count() == 2
+        assert (page.locator(".node").count(), page.locator(".edge").count()) == (4, 5)
+        assert rows(page.locator("#signals"))[-1][::2] == ["town", "0.02152"]
+        assert rows(block(page, "Edges"))[2][2:] == ["north", "south", "failure = 0.1"]
+
+
+def test_a_chart_with_a_loop(page, tmp_path):
+    chart = gomdd.Chart(loops=True, outputs=["b"])
+    chart.or_gate("a", chart.generator("s", failure=0.1), "b", label=MARKUP)
+    chart.component("b", "a", failure=0.1)
+    with opened(page, chart, tmp_path):
+        assert cards(page)["Probability of failure"] == "0.19"
+        assert "never sustains itself" in page.inner_text("#assumptions")
+        assert page.locator(".edge").count() == 3
 
 
 def test_a_structure_function(page, tmp_path):

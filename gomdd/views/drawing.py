@@ -1,5 +1,6 @@
 """Charts and diagrams as DOT text and as pictures."""
 
+from collections.abc import Collection
 from typing import Any, TypeAlias
 
 from gomdd.analysis.diagrams import MDD
@@ -7,6 +8,7 @@ from gomdd.analysis.numbering import whole_number
 from gomdd.chart import FlatChart, flat_chart_of
 from gomdd.chart.chart import BaseChart
 from gomdd.chart.event_trees import EventTree
+from gomdd.chart.network import Network, network_of
 from gomdd.errors import LimitError, ModelError, brief
 from gomdd.formats import ending, files
 from gomdd.formats.files import PathLike
@@ -16,6 +18,7 @@ from gomdd.views.diagram_picture import diagram_graph
 from gomdd.views.event_tree_picture import event_trees_graph
 from gomdd.views.fault_tree_picture import fault_tree_graph
 from gomdd.views.graphs import ADVICE, render
+from gomdd.views.network_picture import network_graph
 from gomdd.views.schematic import Sheet
 from gomdd.views.schematic_picture import sheet_graph
 
@@ -43,6 +46,11 @@ def checked_paths(trees: list[EventTree]) -> list[EventTree]:
     return trees
 
 
+def fits_a_picture(network: Network, shown: Collection[str]) -> bool:
+    nodes, edges = (sum(name in shown for name in each) for each in (network.nodes, network.edges))
+    return nodes <= MAX_NODES and edges <= MAX_EDGES
+
+
 def _event_trees(flat: FlatChart, output: str | None, depth: int | None) -> list[EventTree]:
     """Those to draw. With none, the drawing is that of the operators."""
     if output is None:
@@ -61,6 +69,10 @@ def _chart_graph(flat: FlatChart, output: str | None, depth: int | None, limited
     schematic = schematic_of(flat, signals)
     is_whole = output is None and depth is None
     shown = schematic.symbols if is_whole else set(schematic.upstream(depth))
+    if network := network_of(flat):
+        if limited and not fits_a_picture(network, shown):
+            raise _too_large()
+        return network_graph(network, schematic, shown)
     wires = (wire for name in shown for wire in schematic.symbols[name].wires)
     if limited and (len(shown) > MAX_NODES or sum(w.source in shown for w in wires) > MAX_EDGES):
         raise _too_large()

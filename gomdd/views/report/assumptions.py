@@ -30,6 +30,7 @@ def _values(flat: FlatChart) -> Iterator[str]:
 
 def _independence(flat: FlatChart) -> Iterator[str]:
     noun = "Basic events occur" if is_fault_tree(flat) else "Operators fail"
+    noun = "Nodes and edges fail" if network_of(flat) else noun
     groups = flat.common_causes()
     exceptions = ["common causes"] * bool(groups) + ["dependencies"] * bool(flat.dependencies)
     but = f", apart from the {' and '.join(exceptions)} in the input data" if exceptions else ""
@@ -73,7 +74,11 @@ def _dependencies(flat: FlatChart) -> Iterator[str]:
 
 
 def _loops(flat: FlatChart) -> Iterator[str]:
-    if network_of(flat):
+    if network := network_of(flat):
+        needed = f"{network.k:,} of " * (network.k < len(network.targets)) + _listed(
+            network.targets
+        )
+        yield f"The service needs a supply at {needed}, from {_listed(network.sources)}."
         yield (
             "A node is supplied if a working route joins it to a source; capacity is not modelled."
             " A node or an edge without failure data never fails."
@@ -85,6 +90,17 @@ def _loops(flat: FlatChart) -> Iterator[str]:
 def chart_assumptions(flat: FlatChart) -> list[str]:
     parts = (_values, _independence, _dependencies, _laws, _loops) if flat.operators else ()
     return [line for part in parts for line in part(flat)]
+
+
+def chart_cautions(flat: FlatChart) -> list[str]:
+    dependent = {member for each in flat.dependencies.values() for member in each.members}
+    inside = [group.name for group in flat.common_causes() if group.members[0] in dependent]
+    hidden = (
+        f"The common causes of {_listed(inside)} act within a dependency. They count in every"
+        " probability, but the lists name only the members, so check whether one is a single point"
+        " of failure."
+    )
+    return [*flat.loops.notes, *[hidden] * bool(inside)]
 
 
 def flow_assumptions(flat: FlatFlow) -> list[str]:

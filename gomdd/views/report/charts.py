@@ -7,11 +7,12 @@ from gomdd.analysis.numbering import Numbering
 from gomdd.analysis.signals import Signals
 from gomdd.analysis.tables import Chance, Table
 from gomdd.chart import Chart, FlatChart, flat_chart_of
+from gomdd.chart.network import network_of
 from gomdd.systems.signals import signals
 from gomdd.views.chart_picture import (
     is_fault_tree,
 )
-from gomdd.views.report.assumptions import chart_assumptions
+from gomdd.views.report.assumptions import chart_assumptions, chart_cautions
 from gomdd.views.report.draft import MOST_ROWS, PRINTED_ROWS, Draft
 from gomdd.views.report.event_trees import add_alignments, add_event_trees
 from gomdd.views.report.findings import add_outputs, compiled_outputs
@@ -39,9 +40,9 @@ def _signals_chapter(
     table = found.table().head(MOST_ROWS)
     values = slice(2, None if 3 < len(table.columns) - 1 <= _MOST_VALUES + 1 else 2)
     rows = [[*row[:2], failures[str(row[0])], *row[values]] for row in table.rows]
-    is_tree = is_fault_tree(flat)
-    columns = ["event" if is_tree else "signal", "label", "probability" if is_tree else "failure"]
-    lead = f"The {meaning} of each {columns[0]}"
+    noun = "event" if is_fault_tree(flat) else "node" if network_of(flat) else "signal"
+    columns = [noun, "label", "probability" if noun == "event" else "failure"]
+    lead = f"For each {noun}, the {meaning}"
     lead += ", and that of each of its values." if table.columns[values] else "."
     part = Rows(
         Table("", [*columns, *table.columns[values]], rows, table.notes),
@@ -49,22 +50,24 @@ def _signals_chapter(
         marks=[[flat.producers[flat.signal(row[0])]] for row in rows],
         printed=5 * PRINTED_ROWS,
     )
-    return Chapter("Events" if is_tree else "Signals", [part], "signals")
+    return Chapter(f"{noun.capitalize()}s", [part], "signals")
 
 
 def _add_picture_and_signals(draft: Draft, chart: Chart) -> None:
     flat, request = flat_chart_of(chart), draft.request
 
-    def solved(seconds: float, names: list[str] | None = None) -> Signals:
+    def solved(seconds: float, names: list[str] | None) -> Signals:
         method, memory = request.method, request.memory_limit
         return signals(chart, names, method=method, memory_limit=memory, time_limit=seconds)
 
-    found = draft.attempt("The probabilities of inner signals", solved)
+    names = [*network.nodes] if (network := network_of(flat)) else None
+    found = draft.attempt("The probabilities of inner signals", partial(solved, names=names))
     sources = [name for name, by in flat.producers.items() if not flat.operators[by].inputs]
     if found is None and sources:
         found = draft.attempt("The probabilities of sources", partial(solved, names=sources))
     failures = _failures(draft, flat, found) if found else {}
     meaning = "probability" if is_fault_tree(flat) else "probability of failure"
+    meaning = "probability of no supply" if network else meaning
     if chart.mission_time is not None:
         meaning += f" at {chart.mission_time:,.12g} {chart.time_unit}"
     add_picture(draft, flat, failures, meaning)
@@ -75,7 +78,10 @@ def _add_picture_and_signals(draft: Draft, chart: Chart) -> None:
 def _facts(chart: Chart) -> list[str]:
     flat = flat_chart_of(chart)
     count, gates = len(flat.operators), sum(bool(each.inputs) for each in flat.operators.values())
-    if is_fault_tree(flat):
+    if network := network_of(flat):
+        sizes = counted(len(network.nodes), "node"), counted(len(network.edges), "edge")
+        facts = ["Network", *sizes]
+    elif is_fault_tree(flat):
         facts = ["Fault tree", counted(gates, "gate"), counted(count - gates, "event")]
     else:
         facts = ["GO chart", counted(count, "operator"), f"{flat.worst} values"]
@@ -89,7 +95,7 @@ def _facts(chart: Chart) -> list[str]:
 def add_chart(draft: Draft, chart: Chart) -> None:
     flat, is_whole = flat_chart_of(chart), draft.request.output is None
     draft.facts += _facts(chart)
-    draft.cautions += [*(idle_note(chart) if is_whole else ()), *flat.loops.notes]
+    draft.cautions += [*(idle_note(chart) if is_whole else ()), *chart_cautions(flat)]
     if flat.event_trees and is_whole:
         add_event_trees(draft, chart)
         # A plant's fault trees are there for its event trees, and the table of events has them.

@@ -111,8 +111,8 @@ def add_event_trees(draft: Draft, chart: Chart) -> None:
         shown = tables
     draft.cautions += found.notes
     draft.assumptions.append(
-        "The success branches of the event trees are exact. An outcome's cut sets list only faults:"
-        " each leads to it if every other item works."
+        "The success branches of the event trees are exact. For an outcome, the failure is that it"
+        " comes about, and a cut set leads to it if every other item works."
     )
     ranked = [_by_frequency(table) for table in tables[: 1 + bool(found.end_states)]]
     leading = chosen_columns(ranked[-1], *shown[len(ranked) - 1].columns)

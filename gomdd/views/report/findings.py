@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from gomdd.analysis.tables import Table
+from gomdd.chart.network import network_of
 from gomdd.formats import Loadable
 from gomdd.systems.compiling import compile_each
 from gomdd.systems.flow import FlowSystem
@@ -16,12 +17,13 @@ from gomdd.views.report.importance import add_importance
 from gomdd.views.report.measures import VALUE_COLUMNS
 from gomdd.views.report.output import Output
 from gomdd.views.report.over_time import add_over_time, add_uncertainty
-from gomdd.views.report.parts import Card, Cards, Columns, Heading, Part, Rows
-from gomdd.views.report.sets import add_sets, single_points
+from gomdd.views.report.parts import Card, Cards, Columns, Heading, Part, Rows, chosen_columns
+from gomdd.views.report.sets import NO_SINGLE_POINT, add_sets, single_points
 
 MOST_DETAILED = 12  # outputs
 MOST_IN_FULL = 2
 _MOST_SINGLE_POINTS = 6  # in the opening; the output's chapter has the rest
+_MOST_COMBINATIONS = 4
 
 
 def output_of(draft: Draft, model: Model) -> Output:
@@ -29,9 +31,10 @@ def output_of(draft: Draft, model: Model) -> Output:
     flat, title = summary.chart_behind(model), summary.heading(model)
     if is_tree := flat is not None and flat.header.notation == "fault_tree":
         title = re.sub("^Output", "Top event", title)
-    output = Output(draft, model, title, model.probabilities().table(), is_tree)
+    noun = "event" if is_tree else "item" if flat and network_of(flat) else "operator"
+    output = Output(draft, model, title, model.probabilities().table(), noun)
     numbering, (met, missed) = numbering_of(model), output.chances()
-    failing, working = "That the output is failed.", "That the output works."
+    failing, working = "That the output is unavailable.", "That the output works."
     if numbering.worst > 2:
         level = numbering.title(numbering.flip(output.level))
         failing, working = f"That it does not meet {level}.", f"That it meets {level}."
@@ -69,11 +72,31 @@ def _examine(output: Output) -> None:
     add_uncertainty(output)
 
 
+def _weak_points(output: Output) -> Rows | None:
+    """The leading single points of failure, or with none the leading combinations."""
+    points, sets = output.single_points, output.cut_sets
+    if points and len(points.table.rows) > _MOST_SINGLE_POINTS:
+        more = ["These are the most probable. The output's own section has the others."]
+        rows = points.table.rows[:_MOST_SINGLE_POINTS]
+        return dataclasses.replace(
+            points, table=Table(points.table.title, points.table.columns, rows, more)
+        )
+    if points and sets and sets.table.rows and points.table.notes == [NO_SINGLE_POINT]:
+        table = chosen_columns(sets.table, "in words", "probability", "share")
+        return dataclasses.replace(
+            points,
+            table=Table(
+                f"{points.table.title}: none", table.columns, table.rows[:_MOST_COMBINATIONS]
+            ),
+            lead=f"No one fault causes it. These are the likeliest combinations.{output.at_worst}",
+            marks=sets.marks,
+        )
+    return points
+
+
 def _finding(output: Output) -> list[Part]:
     """What a reviewer reads first."""
-    lists = [output.contributors]
-    if points := output.single_points:
-        lists.insert(0, dataclasses.replace(points, table=points.table.head(_MOST_SINGLE_POINTS)))
+    lists = (_weak_points(output), output.contributors)
     return [Cards(output.cards), Columns([rows for rows in lists if rows])]
 
 

@@ -37,7 +37,7 @@ def _contributors(output: Output, importance: Importance, groups: Table, when: s
         lead=f"Improving these lowers the failure most.{when}" if leading else "",
         marks=[[name] for _, name, *_ in leading],
         bars=["criticality"],
-        measures=IMPORTANCE_COLUMNS | {"probability": Measure("Own probability")},
+        measures=IMPORTANCE_COLUMNS,
     )
 
 

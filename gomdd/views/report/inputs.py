@@ -7,6 +7,7 @@ from typing import Any
 from gomdd.analysis.tables import Table
 from gomdd.chart import FlatChart
 from gomdd.chart.flow import FlatFlow
+from gomdd.chart.network import Network, network_of
 from gomdd.chart.records import plain
 from gomdd.compiler.functions import LoweredFunction
 from gomdd.systems.function import StructureFunction
@@ -48,8 +49,19 @@ def data_of(operator: Operator, in_fault_tree: bool) -> str:
     return "" if in_fault_tree and operator.inputs else _data(operator, "id", "label", "inputs")
 
 
-def _operator_tables(flat: FlatChart) -> Iterator[Table]:
-    """Their first column names something in the drawing."""
+def _network_tables(network: Network) -> Iterator[Table]:
+    targets, nodes, edges = set(network.targets), [], []
+    for name, node in network.nodes.items():
+        role = ", ".join(["source"] * node.source + ["target"] * (name in targets))
+        nodes.append((name, node.label, role, _data(node, "id", "label", "inputs", "source")))
+    for name, edge in network.edges.items():
+        ways = "one way" if network.is_directed(name) else ""
+        edges.append((name, edge.label, *network.ends[name], ways, data_of(edge, False)))
+    yield Table("Nodes", ("id", "label", "role", "data"), nodes)
+    yield Table("Edges", ("id", "label", "from", "to", "flow", "data"), edges)
+
+
+def _operator_table(flat: FlatChart) -> Table:
     is_tree = is_fault_tree(flat)
     rows = [
         (name, op.label, kind_of(op, is_tree), _in_words([*op.inputs]), data_of(op, is_tree))
@@ -58,7 +70,13 @@ def _operator_tables(flat: FlatChart) -> Iterator[Table]:
     cut = [f"The first {MOST_ROWS:,} of {len(flat.operators):,} rows are shown."]
     title = "Gates and events" if is_tree else "Operators"
     columns = ("id", "label", "type", "inputs", "data")
-    yield Table(title, columns, rows, cut * (len(rows) < len(flat.operators)))
+    return Table(title, columns, rows, cut * (len(rows) < len(flat.operators)))
+
+
+def _drawn_tables(flat: FlatChart) -> Iterator[Table]:
+    """Their first column names something in the drawing."""
+    network = network_of(flat)
+    yield from _network_tables(network) if network else [_operator_table(flat)]
     groups = [
         (each.name, each.model, _in_words([*each.members]), _data(each, "name", "model", "members"))
         for each in flat.common_causes()
@@ -110,7 +128,7 @@ def _function_tables(function: StructureFunction) -> list[Table]:
 
 def input_chapter(model: FlatChart | StructureFunction) -> Chapter:
     if isinstance(model, FlatChart):
-        drawn, others = [*_operator_tables(model)], [*_other_tables(model)]
+        drawn, others = [*_drawn_tables(model)], [*_other_tables(model)]
     else:
         drawn, others = [], _function_tables(model)
     parts = [Rows(t.head(MOST_ROWS), marks=[[str(row[0])] for row in t.rows]) for t in drawn]

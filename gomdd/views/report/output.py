@@ -22,9 +22,10 @@ class Output:
     model: Model
     title: str
     probabilities: Table
-    is_of_fault_tree: bool
+    noun: str  # for what can fail, such as "operator"
     cards: list[Card] = field(default_factory=list)
     single_points: Rows | None = None
+    cut_sets: Rows | None = None  # of the level
     contributors: Rows | None = None
     chapter: Chapter = field(init=False)
     safety: SafetyIntegrity | None = None
@@ -48,11 +49,10 @@ class Output:
 
     def plainly(self, table: Table) -> Table:
         """A model of two states has one level, so a title need not name it."""
-        title, columns = table.title, table.columns
+        title = table.title
         if (numbering := numbering_of(self.model)).worst == 2:
             title = re.sub(f" (for|of) {re.escape(numbering.title(1))}", "", title)
-        if self.is_of_fault_tree:
-            columns = ["event" if column == "operator" else column for column in columns]
+        columns = [self.noun if column == "operator" else column for column in table.columns]
         return Table(title, columns, table.rows, table.notes)
 
     def time_in_words(self, time: float) -> str:

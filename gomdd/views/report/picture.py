@@ -1,15 +1,19 @@
 """The chapter that holds the drawing of a chart."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from gomdd.analysis.tables import Chance, show
 from gomdd.chart import FlatChart
+from gomdd.chart.network import network_of
 from gomdd.views.chart_picture import is_fault_tree, schematic_of, top_signals
+from gomdd.views.drawing import fits_a_picture
 from gomdd.views.fault_tree_picture import fault_tree_sheets
+from gomdd.views.network_picture import network_graph, network_legend
 from gomdd.views.report.draft import Draft
 from gomdd.views.report.inputs import data_of, kind_of
 from gomdd.views.report.parts import Chapter
 from gomdd.views.report.viewers import viewer_of
+from gomdd.views.schematic import Figures, SheetGraph
 from gomdd.views.schematic_picture import schematic_sheets
 
 _MOST_FIGURES = 3  # under one symbol
@@ -35,23 +39,34 @@ def _mark_groups(draft: Draft, flat: FlatChart) -> None:
         draft.elements.setdefault(name, shown)
 
 
+def _sheets(
+    flat: FlatChart, signals: Sequence[str], figures: Figures
+) -> tuple[str, str, Iterable[SheetGraph]]:
+    """With their title and legend. A network that is too large for one picture folds as a chart."""
+    schematic, network = schematic_of(flat, signals), network_of(flat)
+    if network and fits_a_picture(network, schematic.symbols):
+        graph = network_graph(network, schematic, figures=figures)
+        graph.graph_attr["label"] = ""
+        sheet = SheetGraph("", graph, [*network.nodes, *network.edges])
+        return "Network", network_legend(network), [sheet]
+    if is_fault_tree(flat):
+        return "Fault tree", schematic.legend, fault_tree_sheets(schematic, figures)
+    return "Chart", schematic.legend, schematic_sheets(schematic, figures)
+
+
 def add_picture(draft: Draft, flat: FlatChart, chances: Mapping[str, Chance], meaning: str) -> None:
     """`chances` are the figures of the signals, and `meaning` says what such a figure is."""
-    output, is_tree, figures = (
-        str(draft.request.output),
-        is_fault_tree(flat),
-        _figures(flat, chances),
-    )
+    output, figures = str(draft.request.output), _figures(flat, chances)
     is_signal = draft.request.output is not None and output in (*flat.producers, *flat.aliases)
-    schematic = schematic_of(flat, [output] if is_signal else top_signals(flat))
-    sheets = (fault_tree_sheets if is_tree else schematic_sheets)(schematic, figures)
-    legend = schematic.legend + f" Figures in brown: the {meaning}." * bool(figures)
+    title, legend, sheets = _sheets(flat, [output] if is_signal else top_signals(flat), figures)
+    legend += f" Figures in brown: the {meaning}." * bool(figures)
+    is_tree = is_fault_tree(flat)
     operators = {}
     for name, operator in flat.operators.items():
         words = [kind_of(operator, is_tree), data_of(operator, is_tree)]
         words += [f"{meaning} {', '.join(figures[name])}"] if name in figures else []
         operators[name] = operator.label, " · ".join(filter(None, words))
     if viewers := viewer_of(draft, "The drawing", sheets, legend, operators):
-        chapter = Chapter("Fault tree" if is_tree else "Chart", [*viewers], "chart")
-        draft.chapters.insert(bool(flat.event_trees and not is_signal), chapter)
+        after_trees = any(chapter.anchor == "event-trees" for chapter in draft.chapters)
+        draft.chapters.insert(after_trees, Chapter(title, [*viewers], "chart"))
     _mark_groups(draft, flat)

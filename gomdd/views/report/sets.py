@@ -14,6 +14,7 @@ from gomdd.views.report.output import Output
 from gomdd.views.report.parts import Heading, Rows, Text, chosen_columns
 
 MOST_LEVELS = 12
+NO_SINGLE_POINT = "None: no one fault causes it."
 
 _WHAT_THEY_ARE = {
     "cut": "A cut set is a least combination of faults that causes the failure.",
@@ -21,6 +22,10 @@ _WHAT_THEY_ARE = {
     "premature": "A premature set is a least combination of faults that gives the output too soon.",
 }
 _COLUMNS = COLUMNS | {"in words": Measure("Set"), "set": Measure("Ids and states")}
+_FAULT_COLUMNS = {
+    "in words": Measure("Cause"),
+    "share": Measure("Share", "its probability over that of the failure."),
+}
 _NOTATION = " In ids and states, a(2,3)-b(2) is a in state 2 or 3, and b in state 2."
 
 
@@ -40,8 +45,8 @@ def single_points(output: Output) -> Rows | None:
         sets = output.model.cut_sets(output.level, max_order=1, time=output.worst_time)
         leading, title = sets.top(MOST_ROWS), "Single points of failure"
         if not leading or not leading[0].order:
-            remark = "It fails even with no fault." if leading else "None: no one fault causes it."
-            return Rows(Table(title, (), [], [remark]))
+            remark = "It fails with every item nominal." if leading else NO_SINGLE_POINT
+            return Rows(Table(title, (), [], [remark]), bars=["share"], measures=_FAULT_COLUMNS)
         listed = _worded(sets_table(sets, leading), "in words", "probability", "share")
         cut = [f"The first {MOST_ROWS:,} are shown."] * (sets.count > MOST_ROWS)
         return Rows(
@@ -49,10 +54,7 @@ def single_points(output: Output) -> Rows | None:
             lead=f"Each of these causes the failure by itself.{output.at_worst}",
             marks=[found.states for found in leading],
             bars=["share"],
-            measures={
-                "in words": Measure("Fault"),
-                "share": Measure("Share", "its probability over that of the failure."),
-            },
+            measures=_FAULT_COLUMNS,
         )
 
     return output.ask("single points of failure", find)
@@ -79,7 +81,10 @@ def _listing(output: Output, kind: Kind, level: int) -> Rows | None:
         )
     table = _worded(output.plainly(found.table), "in words", "probability", "share", "order", "set")
     marks = [each.states for each in found.leading]
-    return Rows(table, marks=marks, bars=["share"], measures=_COLUMNS, is_explained=False)
+    rows = Rows(table, marks=marks, bars=["share"], measures=_COLUMNS, is_explained=False)
+    if (kind, level) == ("cut", output.level):
+        output.cut_sets = rows
+    return rows
 
 
 def add_sets(output: Output) -> None:
