@@ -9,7 +9,10 @@ import zipfile
 import pytest
 
 import gomdd
+from gomdd.formats.starters import write_starter
 from tests.models import COOLING, RELEASED
+from tests.test_other_tables import GRAPHML
+from tests.workbooks import Percent, Raised, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::gomdd.FileNote")
 
@@ -45,7 +48,8 @@ def mutated_workbook(data, rng):
     if rng.random() < 0.1:
         return mutated(data, rng)
     source, out = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
-    victim = rng.choice([*source.namelist(), *["xl/worksheets/sheet1.xml"] * 12])
+    sheets = [name for name in source.namelist() if "sheet1." in name or name == "content.xml"]
+    victim = rng.choice([*source.namelist(), *sheets * 12])
     with zipfile.ZipFile(out, "w") as target:
         for name in source.namelist():
             part = source.read(name)
@@ -74,3 +78,40 @@ def test_mutations(file, tmp_path):
         except gomdd.GomddError:
             refused += 1
     assert 0 < refused < ROUNDS
+
+
+def other_sample(name, folder):
+    stem, suffix = name.split(".")
+    if suffix == "graphml":
+        (folder / name).write_text(GRAPHML)
+    elif stem == "model":
+        rows = [
+            ["Tag", "Type", "Input", "Q"],
+            [1, 5, "", Percent(0.1)],
+            [2, 1, 1, Raised("10", "-2")],
+        ]
+        workbook(folder, suffix, rows)
+    else:
+        write_starter(stem, folder / name)
+    return folder / name
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(f"{kind}.csv" for kind in ("network", "go_flow", "standby", "event_tree")),
+        *("go_flow.toml", "model.graphml", "model.xls", "model.xlsb", "model.ods"),
+    ],
+)
+def test_mutations_of_other_kinds(name, tmp_path):
+    data, refused = (path := other_sample(name, tmp_path)).read_bytes(), 0
+    mutate = mutated_workbook if path.suffix in (".xlsb", ".ods") else mutated
+    ends = {"sources": "n0", "targets": "n1"} if path.suffix == ".graphml" else {}
+    gomdd.load(path, **ends)
+    for seed in range(ROUNDS // 3):
+        path.write_bytes(mutate(data, random.Random(seed)))
+        try:
+            gomdd.load(path, **ends).to_dict()
+        except gomdd.GomddError:
+            refused += 1
+    assert refused

@@ -13,7 +13,7 @@ from gomdd.errors import ModelError, brief
 from gomdd.formats.files import field_name, plain_id
 from gomdd.formats.grids.grid import RaisedText, SuffixedNumber, Unreadable
 from gomdd.formats.tables import words
-from gomdd.quantities.parameters import with_unit
+from gomdd.quantities.parameters import uses_any, with_unit
 from gomdd.quantities.units import SUPERSCRIPT, Unit, exponent_of, parse_unit
 from operators.fields import Uncertain
 
@@ -156,7 +156,8 @@ class Names:
     def _ids_in(self, item: str) -> list[str]:
         if item in self._known:
             return [item]
-        readings = ([item], re.split(r"\s*[,，、|]\s*", item), item.split(), [item.strip('"')])
+        parts = re.split(r"\s*[,，、|]\s*", item)
+        readings = ([item], parts, item.split(), [part.strip("[]()\"'") for part in parts])
         splits = [[id_of(part) for part in parts] for parts in readings]
         for ids in splits:
             if all(name in self._known for name in ids):
@@ -288,9 +289,16 @@ def in_unit(figure: Any, unit: Unit, parameters: Names) -> Any:
         if not (measured := _MEASURED.get(figure["distribution"])):
             raise ModelError(f"a {figure['distribution']} distribution takes no unit")
         return figure | {k: in_unit(figure[k], unit, parameters) for k in measured if k in figure}
-    if isinstance(figure, float) and not unit.power and math.isfinite(figure):
+    if unit.power:
+        return with_unit(figure, unit, parameters)
+    if isinstance(figure, float) and math.isfinite(figure):
         return float(Fraction(repr(figure)) * unit.size)
-    return with_unit(figure, unit, parameters)
+    if unit.size == 1:
+        return figure
+    # A parameter may be the probability itself, or a number of percent.
+    if isinstance(figure, str) and (uses_any(figure, parameters) or "%" in figure):
+        raise ModelError(f"it is unclear whether the column's scale applies to {brief(figure)}")
+    return f"({figure}) * {float(unit.size)!r}"
 
 
 def quantity_cell(quantity: Any) -> Any:

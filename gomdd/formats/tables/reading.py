@@ -16,6 +16,7 @@ from gomdd.formats.tables.header import Column, Header
 from gomdd.formats.tables.row_types import FindType, row_type
 from gomdd.formats.tables.rows import Rows
 from gomdd.formats.tables.titles import NO_UNIT, UNIT_COLUMN
+from gomdd.quantities.units import Unit
 
 M = TypeVar("M")
 
@@ -128,7 +129,12 @@ def _column_notes(header: Header, columns: Sequence[Column]) -> list[str]:
             if not cells.is_note(field_name(column.title)):
                 ignored.append(column.title + " (which holds numbers)" * column.holds_numbers)
         elif (meaning.unit or not column.is_plain) and meaning.field != UNIT_COLUMN:
-            unit = f" in {meaning.unit.symbol}" if meaning.unit and meaning.unit != NO_UNIT else ""
-            understood.append(f"{column.title!r} as {meaning.field}{unit}")
+            understood.append(f"{column.title!r} as {meaning.field}{_in_words(meaning.unit)}")
     notes = [f"read the column {', '.join(understood)}"] if understood else []
     return notes + ([f"taken as notes and not read: {', '.join(ignored)}"] if ignored else [])
+
+
+def _in_words(unit: Unit | None) -> str:
+    if unit is None or unit == NO_UNIT:
+        return ""
+    return f" in {unit.symbol}" if unit.power else f" times {float(unit.size):g}"

@@ -36,7 +36,7 @@ _BRACKETED = re.compile(r"[(\[【{](.*)[)\]】}]")
 _PLACE = re.compile(
     r"[\s_#.-]*(?:no\.?\s*)?(?:(?P<number>[0-9]{1,3})|(?<=[\s_-])(?P<letter>[a-z]))"
 )
-_SMALL_SCALE = re.compile(r"[×x*]?\s*(?:10\s*(?:\^\(?-|⁻)|1?e-)[0-9⁰¹²³⁴-⁹]{1,2}\)?")
+_SMALL_SCALE = re.compile(r"[×x*/]?\s*((?:10\s*(?:\^\(?-|⁻)|1?e-)[0-9⁰¹²³⁴-⁹]{1,2}\)?)")
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def _qualified(meaning: Meaning, rest: str, fields: Fields) -> Meaning | None:
     if meaning.field == "inputs" and (place := _PLACE.fullmatch(rest.casefold())):
         number = int(place["number"] or ord(place["letter"]) - ord("a") + 1)
         return replace(meaning, place=number, is_numbered=True)
-    if not (rest := rest.strip(" ,:_").lstrip(". ")):
+    if not (rest := rest.strip(" ,:_").lstrip(". )]】")):
         return meaning
     if meaning.field == UNIT_COLUMN:
         return None
@@ -121,7 +121,7 @@ def _qualified(meaning: Meaning, rest: str, fields: Fields) -> Meaning | None:
         return replace(meaning, unit=unit)
     for named, more in _splits(rest, fields):  # a symbol, or the name in another language
         if any(other.field == meaning.field for other in named):
-            return _qualified(meaning, more.lstrip(")]】"), fields)
+            return _qualified(meaning, more, fields)
     return None
 
 
@@ -137,8 +137,8 @@ def unit_in(text: str, holds: Holds) -> Unit | None:
         if cells.is_blank(text) or name_key(text) in words.NO_UNIT:
             return NO_UNIT
         text = "%" if text.casefold() in ("percent", "per cent") else text
-    if holds is Holds.CHANCE and _SMALL_SCALE.fullmatch(text.casefold()):
-        text += " per demand"
+    if holds is not Holds.TIME and (scale := _SMALL_SCALE.fullmatch(text.casefold())):
+        return parse_unit(f"{scale[1]} per demand")  # a plain number
     readings = (parse_unit(text), parse_unit(text[1:]) if text.startswith("/") else None)
     return next((unit for unit in readings if unit and unit.power in POWERS[holds]), None)
 

@@ -35,7 +35,21 @@ OTHER_SYSTEM = _keys("system state, system level, φ(x), phi(x), 系统, 系统�
 TOTALS = _keys("""total, totals, subtotal, grand total, sum, σ, overall, average, mean, count,
     summe, gesamt, 合计, 总计, 小计, 合計, 總計, 总和""")
 
-TYPE_WORDS = ("type", "typ", "operator", "gate", "logic", "go", "类型", "操作符", "第", "类", "门")
+TYPE_WORDS = (
+    "type",
+    "typ",
+    "operator",
+    "gate",
+    "logic",
+    "go",
+    "类型",
+    "操作符",
+    "第",
+    "类",
+    "型",
+    "号",
+    "门",
+)
 """They may stand before or after a type's number or name."""
 TYPE_NAMES = {
     "component": _keys("two-state component, two-state unit, 两状态单元, 二状态单元, 部件, 元件"),
@@ -48,8 +62,8 @@ TYPE_NAMES = {
     "normally_open": _keys("normally open contact, 有信号而导通的元件, 常开"),
     "normally_closed": _keys("normally closed contact, 有信号而关断的元件, 常闭"),
     "delay": _keys("delay generator, 延迟发生器, 延迟"),
-    "k_of_n": _keys("""k out of n, m out of n, m of n, koon, moon, kofn, vote, voting, voter,
-        表决, m取k, n取k"""),
+    "k_of_n": _keys("""k out of n, m out of n, m of n, koon, moon, kofn, k/n, m/n,
+        vote, voting, voter, 表决, m取k, n取k"""),
     "splitter": _keys("path splitter, 路径分离器"),
     "parameter": _keys("param, 参数"),
     "common_cause": _keys("ccf, ccf group, common cause failure, 共因, 共因失效"),
