@@ -235,6 +235,16 @@ def test_an_event_tree(page, tmp_path):
         assert "batteries" in choose_first_cut_set(page)[0]
 
 
+def test_one_sequence_of_an_event_tree(page, tmp_path):
+    with opened(page, labelled("loss_of_power"), tmp_path, output="loss of power/rescued"):
+        rescued = 0.9999 * 0.02**2 * 0.95
+        assert cards(page) == {
+            "Frequency": f"{rescued * 0.1 / 8760:.6g} per h",
+            "Probability": f"{rescued:.6g}",
+        }
+        assert "rescued" in page.text_content("#event-trees svg")
+
+
 def test_a_network(page, tmp_path):
     with opened(page, labelled("bridge"), tmp_path):
         assert cards(page)["Probability of failure"] == "0.02152"

@@ -108,7 +108,10 @@ def _uncertainty(figure: Any, result: Uncertainty) -> None:
 def _sweep(figure: Any, result: Sweep) -> None:
     axes, rising = figure.add_subplot(), np.argsort(result.values)
     axes.plot(result.values[rising], result.failure[rising], color=_BLUE, marker=".")
-    axes.set(xlabel=literal(result.parameter), ylabel="probability of failure")
+    axes.set(
+        xlabel=literal(result.parameter) + f" ({result.unit})" * bool(result.unit),
+        ylabel="probability of failure",
+    )
     for set_scale, numbers in ((axes.set_xscale, result.values), (axes.set_yscale, result.failure)):
         if numbers.size and 0 < 50 * numbers.min() < numbers.max():
             set_scale("log")

@@ -89,7 +89,11 @@ def _loops(flat: FlatChart) -> Iterator[str]:
 
 def chart_assumptions(flat: FlatChart) -> list[str]:
     parts = (_values, _independence, _dependencies, _laws, _loops) if flat.operators else ()
-    return [line for part in parts for line in part(flat)]
+    outcomes = (
+        "The success branches of the event trees are exact. For an outcome, the failure is that it"
+        " comes about, and a cut set leads to it if every other item works."
+    )
+    return [line for part in parts for line in part(flat)] + [outcomes] * bool(flat.event_trees)
 
 
 def chart_cautions(flat: FlatChart) -> list[str]:

@@ -8,13 +8,12 @@ from gomdd.analysis.signals import Signals
 from gomdd.analysis.tables import Chance, Table
 from gomdd.chart import Chart, FlatChart, flat_chart_of
 from gomdd.chart.network import network_of
+from gomdd.systems.outcomes import OutcomeSystem
 from gomdd.systems.signals import signals
-from gomdd.views.chart_picture import (
-    is_fault_tree,
-)
+from gomdd.views.chart_picture import is_fault_tree
 from gomdd.views.report.assumptions import chart_assumptions, chart_cautions
 from gomdd.views.report.draft import MOST_ROWS, PRINTED_ROWS, Draft
-from gomdd.views.report.event_trees import add_alignments, add_event_trees
+from gomdd.views.report.event_trees import add_alignments, add_event_trees, add_outcome
 from gomdd.views.report.findings import add_outputs, compiled_outputs
 from gomdd.views.report.inputs import input_chapter
 from gomdd.views.report.parts import Chapter, Rows, counted
@@ -38,7 +37,7 @@ def _signals_chapter(
     flat: FlatChart, found: Signals, failures: Mapping[str, Chance], meaning: str
 ) -> Chapter:
     table = found.table().head(MOST_ROWS)
-    values = slice(2, None if 3 < len(table.columns) - 1 <= _MOST_VALUES + 1 else 2)
+    values = slice(2, None if 2 < len(table.columns[2:]) <= _MOST_VALUES else 2)
     rows = [[*row[:2], failures[str(row[0])], *row[values]] for row in table.rows]
     noun = "event" if is_fault_tree(flat) else "node" if network_of(flat) else "signal"
     columns = [noun, "label", "probability" if noun == "event" else "failure"]
@@ -102,7 +101,10 @@ def add_chart(draft: Draft, chart: Chart) -> None:
         if flat.header.outputs and not is_fault_tree(flat):
             add_outputs(draft, compiled_outputs(draft, chart), in_full=0)
     else:
-        add_outputs(draft, compiled_outputs(draft, chart))
+        first, *others = compiled_outputs(draft, chart)
+        if isinstance(first.model, OutcomeSystem):
+            add_outcome(draft, chart, first, first.model)
+        add_outputs(draft, [first, *others])
     if flat.alignments and flat.outputs and is_whole:
         add_alignments(draft, chart)
     if flat.operators:

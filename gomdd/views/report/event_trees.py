@@ -10,7 +10,7 @@ from gomdd.analysis.tables import Cell, Table
 from gomdd.chart import Chart, flat_chart_of
 from gomdd.chart.event_trees import EventTree
 from gomdd.systems.compiling import compile
-from gomdd.systems.outcomes import outcome_names
+from gomdd.systems.outcomes import OutcomeSystem, outcome_names
 from gomdd.systems.sequences import alignments, sequences
 from gomdd.views.drawing import checked_paths
 from gomdd.views.event_tree_picture import event_tree_graph
@@ -25,6 +25,7 @@ from gomdd.views.schematic import SheetGraph
 _MOST_LEADING = 6  # end states or sequences in the opening section
 _MOST_OUTCOMES = 4  # with cut sets and importance of their own
 _MOST_TRIED = 12
+_HOW_OFTEN = "How often it comes about."
 
 
 def _rows(table: Table) -> Rows:
@@ -34,7 +35,7 @@ def _rows(table: Table) -> Rows:
 def _by_frequency(table: Table) -> Table:
     at = table.columns.index("frequency")
     rows = sorted(table.rows, key=lambda row: falling(float(row[at] or 0)))
-    return dataclasses.replace(table, rows=rows, notes=())
+    return dataclasses.replace(table, rows=rows)
 
 
 def _cards(found: Sequences, table: Table, row: Sequence[Cell], is_frequent: bool) -> list[Card]:
@@ -44,7 +45,7 @@ def _cards(found: Sequences, table: Table, row: Sequence[Cell], is_frequent: boo
     if is_frequent:
         unit = "yr" if "frequency per year" in figures else found.time_unit
         frequency = figures.get("frequency per year", figures["frequency"])
-        cards.insert(0, Card("Frequency", frequency, "How often it comes about.", f"per {unit}"))
+        cards.insert(0, Card("Frequency", frequency, _HOW_OFTEN, f"per {unit}"))
     return cards
 
 
@@ -63,7 +64,7 @@ def _outcomes(draft: Draft, chart: Chart, found: Sequences) -> list[Output]:
             memory_limit=request.memory_limit,
             time_limit=seconds,
         )
-        return None if system.cut_sets(max_order=0) else output_of(draft, system)
+        return None if system.cut_sets(max_order=0) else output_of(draft, system, None)
 
     outputs: list[Output] = []
     possible = (row for row in _by_frequency(table).rows if row[table.columns.index("probability")])
@@ -86,7 +87,7 @@ def _has_frequencies(chart: Chart) -> bool:
     return any(tree.frequency is not None or tree.initiator for tree in trees)
 
 
-def _pictures(draft: Draft, chart: Chart, found: Sequences) -> Sequence[Part]:
+def _pictures(draft: Draft, chart: Chart, found: Sequences | None) -> Sequence[Part]:
     def sheet(tree: EventTree, _: float) -> SheetGraph:
         checked_paths([tree])
         return SheetGraph(tree.label or tree.name, event_tree_graph(tree, found))
@@ -104,25 +105,27 @@ def add_event_trees(draft: Draft, chart: Chart) -> None:
         memory_limit=request.memory_limit,
         time_limit=request.time_limit,
     )
-    tables = found.tables()
-    if not _has_frequencies(chart):
-        shown = [chosen_columns(t, *(c for c in t.columns if c != "frequency")) for t in tables]
-    else:
-        shown = tables
     draft.cautions += found.notes
-    draft.assumptions.append(
-        "The success branches of the event trees are exact. For an outcome, the failure is that it"
-        " comes about, and a cut set leads to it if every other item works."
-    )
-    ranked = [_by_frequency(table) for table in tables[: 1 + bool(found.end_states)]]
-    leading = chosen_columns(ranked[-1], *shown[len(ranked) - 1].columns)
-    parts = [
-        *_pictures(draft, chart, found),
-        *(_rows(dataclasses.replace(table, notes=())) for table in shown),
-    ]
+    tables = [dataclasses.replace(table, notes=()) for table in found.tables()]
+    leading = _by_frequency(tables[bool(found.end_states)])
+    if not _has_frequencies(chart):  # the column would repeat the probabilities
+        leading, *tables = (
+            chosen_columns(table, *(name for name in table.columns if name != "frequency"))
+            for table in (leading, *tables)
+        )
+    parts = [*_pictures(draft, chart, found), *map(_rows, tables)]
     draft.chapters.append(Chapter("Event trees", parts, "event-trees"))
     add_outputs(draft, _outcomes(draft, chart, found), in_full=1)
     draft.result.append(_rows(leading.head(_MOST_LEADING)))
+
+
+def add_outcome(draft: Draft, chart: Chart, output: Output, outcome: OutcomeSystem) -> None:
+    """For a report on one sequence or end state, which solves no other."""
+    if _has_frequencies(chart):
+        card = Card("Frequency", outcome.frequency(), _HOW_OFTEN, f"per {chart.time_unit}")
+        output.cards.insert(0, card)
+    if pictures := _pictures(draft, chart, None):
+        draft.chapters.append(Chapter("Event trees", [*pictures], "event-trees"))
 
 
 def add_alignments(draft: Draft, chart: Chart) -> None:

@@ -9,7 +9,8 @@ from gomdd.chart.network import network_of
 from gomdd.formats import Loadable
 from gomdd.systems.compiling import compile_each
 from gomdd.systems.flow import FlowSystem
-from gomdd.systems.model import Model, numbering_of
+from gomdd.systems.model import Level, Model, numbering_of
+from gomdd.systems.outcomes import OutcomeSystem
 from gomdd.systems.system import System
 from gomdd.views import summary
 from gomdd.views.report.draft import MOST_ROWS, PRINTED_ROWS, Draft
@@ -26,32 +27,37 @@ _MOST_SINGLE_POINTS = 6  # in the opening; the output's chapter has the rest
 _MOST_COMBINATIONS = 4
 
 
-def output_of(draft: Draft, model: Model) -> Output:
-    """With its probabilities. They are the one part that may not be left out."""
-    flat, title = summary.chart_behind(model), summary.heading(model)
-    if is_tree := flat is not None and flat.header.notation == "fault_tree":
-        title = re.sub("^Output", "Top event", title)
-    noun = "event" if is_tree else "item" if flat and network_of(flat) else "operator"
-    output = Output(draft, model, title, model.probabilities().table(), noun)
-    numbering, (met, missed) = numbering_of(model), output.chances()
+def _cards(output: Output, is_tree: bool) -> list[Card]:
+    model, numbering, (met, missed) = output.model, numbering_of(output.model), output.chances()
+    if isinstance(model, OutcomeSystem):
+        return [Card("Probability", missed, "That the outcome comes about.")]
+    if isinstance(model, FlowSystem):
+        return [
+            Card("Intensity", met, "The probability that the signal is present."),
+            Card("Probability of absence", missed, "The failure that the lists here are about."),
+        ]
     failing, working = "That the output is unavailable.", "That the output works."
     if numbering.worst > 2:
         level = numbering.title(numbering.flip(output.level))
         failing, working = f"That it does not meet {level}.", f"That it meets {level}."
     elif is_tree:
         failing, working = "That the top event occurs.", "That it does not."
-    output.cards = [
-        Card("Probability of failure", missed, failing),
-        Card("Availability", met, working),
-    ]
-    if isinstance(model, System) and output.probabilities.rows[0][0] == 0:
-        early = output.probabilities.rows[0][2]
-        output.cards.append(Card("Premature output", early, "That it comes too soon, at value 0."))
-    if isinstance(model, FlowSystem):
-        output.cards = [
-            Card("Intensity", met, "The probability that the signal is present."),
-            Card("Probability of absence", missed, "The failure that the lists here are about."),
-        ]
+    cards = [Card("Probability of failure", missed, failing), Card("Availability", met, working)]
+    value, _, chance, *_ = output.probabilities.rows[0]
+    if isinstance(model, System) and value == 0:
+        cards.append(Card("Premature output", chance, "That it comes too soon, at value 0."))
+    return cards
+
+
+def output_of(draft: Draft, model: Model, level: Level) -> Output:
+    """With its probabilities. They are the one part that may not be left out."""
+    flat, title = summary.chart_behind(model), summary.heading(model)
+    if is_tree := flat is not None and flat.header.notation == "fault_tree":
+        title = re.sub("^Output", "Top event", title)
+    noun = "event" if is_tree else "item" if flat and network_of(flat) else "operator"
+    number = numbering_of(model).number(level)
+    output = Output(draft, model, number, title, model.probabilities().table(), noun)
+    output.cards = _cards(output, is_tree)
     draft.cautions += summary.instant_note(model)
     return output
 
@@ -74,23 +80,18 @@ def _examine(output: Output) -> None:
 
 def _weak_points(output: Output) -> Rows | None:
     """The leading single points of failure, or with none the leading combinations."""
-    points, sets = output.single_points, output.cut_sets
-    if points and len(points.table.rows) > _MOST_SINGLE_POINTS:
+    if (points := output.single_points) is None:
+        return None
+    own, sets = points.table, output.cut_sets
+    if len(own.rows) > _MOST_SINGLE_POINTS:
         more = ["These are the most probable. The output's own section has the others."]
-        rows = points.table.rows[:_MOST_SINGLE_POINTS]
-        return dataclasses.replace(
-            points, table=Table(points.table.title, points.table.columns, rows, more)
-        )
-    if points and sets and sets.table.rows and points.table.notes == [NO_SINGLE_POINT]:
-        table = chosen_columns(sets.table, "in words", "probability", "share")
-        return dataclasses.replace(
-            points,
-            table=Table(
-                f"{points.table.title}: none", table.columns, table.rows[:_MOST_COMBINATIONS]
-            ),
-            lead=f"No one fault causes it. These are the likeliest combinations.{output.at_worst}",
-            marks=sets.marks,
-        )
+        table = Table(own.title, own.columns, own.rows[:_MOST_SINGLE_POINTS], more)
+        return dataclasses.replace(points, table=table)
+    if own.notes == [NO_SINGLE_POINT] and sets and sets.table.rows:
+        listed = chosen_columns(sets.table, "in words", "probability", "share")
+        table = Table(f"{own.title}: none", listed.columns, listed.rows[:_MOST_COMBINATIONS])
+        lead = f"No one fault causes it. These are the likeliest combinations.{output.at_worst}"
+        return dataclasses.replace(points, table=table, lead=lead, marks=sets.marks)
     return points
 
 
@@ -158,4 +159,4 @@ def compiled_outputs(draft: Draft, model: Loadable) -> list[Output]:
     compiled = compile_each(
         model, request.output, None, request.order, *limits, request.method, request.point
     )
-    return [output_of(draft, each) for each in compiled]
+    return [output_of(draft, each, request.level) for each in compiled]

@@ -20,6 +20,7 @@ class Output:
 
     draft: Draft
     model: Model
+    level: int  # in the user's numbers
     title: str
     probabilities: Table
     noun: str  # for what can fail, such as "operator"
@@ -34,11 +35,6 @@ class Output:
 
     def __post_init__(self) -> None:
         self.chapter = Chapter(self.title)
-
-    @property
-    def level(self) -> int:
-        """In the user's numbers."""
-        return numbering_of(self.model).number(self.draft.request.level)
 
     @property
     def at_worst(self) -> str:

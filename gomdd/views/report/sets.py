@@ -87,8 +87,10 @@ def _listing(output: Output, kind: Kind, level: int) -> Rows | None:
     return rows
 
 
-def add_sets(output: Output) -> None:
-    """The cut sets of each level, then the other kinds."""
+def _wanted(output: Output) -> list[tuple[Kind, int]]:
+    """The output's own level comes first."""
+    if isinstance(output.model, OutcomeSystem):  # whose success branches leave it no path sets
+        return [("cut", output.level)]
     levels = summary.chosen_levels(output.model, output.draft.request.level)
     if len(levels) > MOST_LEVELS:
         levels = [output.level]
@@ -97,9 +99,12 @@ def add_sets(output: Output) -> None:
             " choose another with level (--level)."
         )
     levels = sorted(levels, key=lambda level: level != output.level)
-    wanted = list(summary.wanted_listings(output.model, levels))
-    if isinstance(output.model, OutcomeSystem):  # whose success branches leave it no path sets
-        wanted = [("cut", output.level)]
+    return list(summary.wanted_listings(output.model, levels))
+
+
+def add_sets(output: Output) -> None:
+    """The cut sets of each level, then the other kinds."""
+    wanted = _wanted(output)
     for kind, meaning in _WHAT_THEY_ARE.items():
         listed = (_listing(output, each, level) for each, level in wanted if each == kind)
         if tables := [rows for rows in listed if rows]:
