@@ -21,13 +21,13 @@ class Statistics:
     gates: int
     """After simplification."""
     modules: int
-    """Independent parts that were solved alone."""
+    """Independent parts that were built alone; 0 under elimination."""
     orders_tried: int
-    """Summed over the modules."""
+    """Summed over the modules. Under elimination, the trees that were tried."""
     steps: int
-    """Of diagram building, including those spent on orders that lost."""
+    """Of building diagrams and of searching for a tree, including those that lost."""
     nodes: int
-    """In the diagrams kept. One shape that serves every level counts once."""
+    """In the diagrams kept; 0 under elimination. A shape that serves every level counts once."""
     method: str = "diagrams"
     """What gives the probabilities: "diagrams" or "elimination"."""
 
@@ -105,8 +105,14 @@ class Circuit:
         self, roots: Sequence[int], states: Sequence[int], order: Sequence[int] | None, watch: Watch
     ) -> tuple[list[kernel.Diagram], list[int], Statistics]:
         """A diagram for each root, and the order of all the variables, chosen here if None."""
-        diagrams, used, counts = kernel.compile(self.code, roots, states, order, watch.kernel)
-        if len(used) < len(states):
-            used += sorted(set(range(len(states))).difference(used))
+        compiled = kernel.compile(self.code, roots, states, order, False, watch.kernel)
+        diagrams, _, used, counts = compiled
         nodes = sum(diagram.size for diagram in diagrams)
-        return diagrams, used, Statistics(len(states), *counts, nodes)
+        return diagrams, completed(used, len(states)), Statistics(len(states), *counts, nodes)
+
+
+def completed(order: list[int], variables: int) -> list[int]:
+    """With the variables that nothing tests at its end."""
+    if len(order) == variables:
+        return order
+    return order + sorted(set(range(variables)).difference(order))

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from _gomdd_kernel import Diagram
+from _gomdd_kernel import Diagram, Forest
 from gomdd.mdd.limits import Watch
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -52,6 +52,17 @@ def probability(diagram: Diagram, table: Floats, watch: Watch, threaded: bool = 
         return out
 
     return _in_blocks(evaluate, table, diagram.size, 1, watch) if threaded else evaluate(table)
+
+
+def probabilities(forest: Forest, table: Floats, watch: Watch) -> Floats:
+    """Indexed by root, then by true and false, then by column."""
+
+    def evaluate(columns: Floats) -> Floats:
+        out = np.empty((2 * len(forest), columns.shape[1]))
+        forest.probabilities(np.ascontiguousarray(columns), out, watch.kernel)
+        return out.reshape(len(forest), 2, columns.shape[1])
+
+    return _in_blocks(evaluate, table, forest.size, 1, watch)
 
 
 def sensitivity(diagram: Diagram, weights: Floats, watch: Watch) -> Floats:

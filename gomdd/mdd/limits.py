@@ -76,8 +76,8 @@ class Watch:
         """The form in which kernel calls take a watch."""
         return (self.limits.memory, self)
 
-    def __call__(self) -> None:
-        self.poll()
+    def __call__(self, share_done: float | None = None) -> None:
+        self.poll(share_done)
 
     def poll(self, share_done: float | None = None) -> None:
         now = time.monotonic()

@@ -6,13 +6,21 @@ Every figure is a sum of non-negative terms, unless it is said to be a differenc
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, Protocol, TypeAlias
+from typing import Literal, Protocol, Self, TypeAlias, overload
 
 import numpy as np
 
+import _gomdd_kernel as kernel
 from _gomdd_kernel import Diagram
-from gomdd.mdd.circuit import Circuit, Statistics
-from gomdd.mdd.diagrams import Floats, Indices, probability, sensitivities, sensitivity
+from gomdd.mdd.circuit import Statistics, completed
+from gomdd.mdd.diagrams import (
+    Floats,
+    Indices,
+    probabilities,
+    probability,
+    sensitivities,
+    sensitivity,
+)
 from gomdd.mdd.limits import Watch
 
 Method: TypeAlias = Literal["auto", "diagrams", "elimination"]
@@ -89,6 +97,25 @@ class DiagramSolution:
         return self.diagram.most_probable(costs, likeliest, watch.kernel)
 
 
+class SharedRoots(Sequence[Diagram]):
+    """Many diagrams that share their nodes. Each is copied out when it is asked for."""
+
+    def __init__(self, forest: kernel.Forest) -> None:
+        self.forest = forest
+
+    def __len__(self) -> int:
+        return len(self.forest)
+
+    @overload
+    def __getitem__(self, index: int) -> Diagram: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Diagram]: ...
+    def __getitem__(self, index: int | slice) -> Diagram | list[Diagram]:
+        if isinstance(index, slice):
+            return [self.forest.diagram(root) for root in range(len(self))[index]]
+        return self.forest.diagram(range(len(self))[index])
+
+
 @dataclass(frozen=True)
 class Diagrams:
     """A diagram for each root, all under one order of all the variables."""
@@ -97,25 +124,23 @@ class Diagrams:
     order: Sequence[int]
     statistics: Statistics
 
+    @classmethod
+    def of(cls, compiled: "kernel._Compiled", variables: int) -> Self:
+        diagrams, forest, used, counts = compiled
+        order = completed(used, variables)
+        if forest is not None:
+            return cls(SharedRoots(forest), order, Statistics(variables, *counts, forest.size))
+        nodes = sum(diagram.size for diagram in diagrams)
+        return cls(diagrams, order, Statistics(variables, *counts, nodes))
+
     def solution(self, root: int) -> Solution:
         return DiagramSolution(self.roots[root])
 
     def probabilities(self, table: Floats, watch: Watch) -> Floats:
-        return np.array([probability(diagram, table, watch) for diagram in self.roots])
+        if isinstance(self.roots, SharedRoots):
+            return probabilities(self.roots.forest, table, watch)
+        found = [probability(diagram, table, watch) for diagram in self.roots]
+        return np.reshape(found, (len(found), 2, table.shape[1]))
 
     def diagrams(self, watch: Watch) -> "Diagrams":
         return self
-
-
-def solve(
-    circuit: Circuit,
-    roots: Sequence[int],
-    states: Sequence[int],
-    method: Method,
-    order: Sequence[int] | None,
-    watch: Watch,
-) -> Solver:
-    """Prepare conditions of a circuit whose variables have these numbers of `states`."""
-    if own := circuit.own_solver(roots, states, method, order, watch):
-        return own
-    return Diagrams(*circuit.build(roots, states, order, watch))

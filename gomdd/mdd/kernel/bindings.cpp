@@ -55,7 +55,7 @@ void bind_diagram(nb::module_& module) {
         .def("probability", [](const Diagram& d, Table table, Output out, const Watch& by) {
             check(table.shape(0) == d.rows && out.shape(0) == 2 && out.shape(1) == table.shape(1));
             Guard guard = watched(by);
-            probability(d, table.data(), table.shape(1), out.data(), guard);
+            probability(d, {d.root()}, table.data(), table.shape(1), out.data(), guard);
         }, Unlocked())
         .def("sensitivity", [](const Diagram& d, Table table, Output out, const Watch& by) {
             check(table.shape(0) == d.rows && out.shape(0) == 3 * size_t(d.rows) && out.shape(1) == table.shape(1));
@@ -83,6 +83,22 @@ void bind_diagram(nb::module_& module) {
                                 const Watch& by) {
             Guard guard = watched(by);
             return MinimalSets(d, by_variable(d, nominal), by_variable(d, departures), monotone, guard).run(target);
+        }, Unlocked());
+}
+
+void bind_forest(nb::module_& module) {
+    nb::class_<Forest>(module, "Forest")
+        .def_prop_ro("size", [](const Forest& f) { return f.all.size() - 1; })
+        .def("__len__", [](const Forest& f) { return f.roots.size(); })
+        .def("__getstate__", [](const Forest& f) { return nb::make_tuple(f.all, to_bytes(f.roots)); })
+        .def("__setstate__", [](Forest& f, const nb::tuple& state) {
+            new (&f) Forest{nb::cast<Diagram>(state[0]), from_bytes<Edge>(state[1])};
+        })
+        .def("diagram", &Forest::diagram, Unlocked())
+        .def("probabilities", [](const Forest& f, Table table, Output out, const Watch& by) {
+            check(table.shape(0) == f.all.rows && out.shape(0) == 2 * f.roots.size() && out.shape(1) == table.shape(1));
+            Guard guard = watched(by);
+            probability(f.all, f.roots, table.data(), table.shape(1), out.data(), guard);
         }, Unlocked());
 }
 
@@ -152,18 +168,20 @@ NB_MODULE(_gomdd_kernel, module) {
     nb::set_leak_warnings(false);
     nb::exception<MemoryFull>(module, "MemoryFull", PyExc_MemoryError);
     bind_diagram(module);
+    bind_forest(module);
     bind_family(module);
     bind_workspace(module);
     bind_elimination(module);
     bind_frontier(module);
     bind_truncated(module);
     module.def("compile", [](const std::vector<std::int32_t>& code, const std::vector<Wire>& roots,
-                             const std::vector<u32>& states, const std::optional<Order>& order, const Watch& by) {
+                             const std::vector<u32>& states, const std::optional<Order>& order, bool may_share,
+                             const Watch& by) {
         Guard guard = watched(by);
         check(!order || order->size() == states.size());
-        Compiled compiled = Compiler(states, guard).run(decode(code, roots, u32(states.size()), guard), order);
-        const Statistics& s = compiled.statistics;
-        return std::make_tuple(std::move(compiled.diagrams), compiled.order,
-                               std::make_tuple(s.gates, s.modules, s.orders_tried, s.steps));
-    }, nb::arg("code"), nb::arg("roots"), nb::arg("states"), nb::arg("order").none(), nb::arg("watch"), Unlocked());
+        Compiler compiler(decode(code, roots, u32(states.size()), guard), states, order, guard);
+        while (!compiler.advance()) continue;
+        return compiler.finish(may_share).as_tuple();
+    }, nb::arg("code"), nb::arg("roots"), nb::arg("states"), nb::arg("order").none(), nb::arg("may_share"),
+       nb::arg("watch"), Unlocked());
 }

@@ -1,33 +1,67 @@
-// From a circuit to one finished diagram for each of its roots.
+// From a circuit to finished diagrams of its roots, in instalments.
 #pragma once
 #include <optional>
 
-#include "diagram.hpp"
+#include "forest.hpp"
 #include "race.hpp"
 #include "simplify.hpp"
 
 namespace gomdd {
 
 struct Compiled {
-    std::vector<Diagram> diagrams;
+    std::vector<Diagram> diagrams;  // one for each root, unless they would repeat too much of each other
+    std::optional<Forest> forest;
     Order order;  // of the variables that the circuit tests, with modules kept together
     Statistics statistics;
+
+    auto as_tuple() && {
+        return std::make_tuple(std::move(diagrams), std::move(forest), std::move(order), statistics.as_tuple());
+    }
 };
 
 class Compiler {
 public:
-    Compiler(std::vector<u32> states, Guard& guard)
-        : states_(std::move(states)), rows_(first_rows(states_)), guard_(guard) {
+    Compiler(Circuit circuit, std::vector<u32> states, std::optional<Order> order, Guard& guard)
+        : states_(std::move(states)), rows_(first_rows(states_)), guard_(guard), order_(std::move(order)) {
         if (states_.size() >= MAX_POSITIONS) throw MemoryFull{};
-    }
-
-    Compiled run(Circuit circuit, const std::optional<Order>& order) {
-        circuit_ = order ? coalesce(circuit, guard_) : simplify(std::move(circuit), guard_);
+        circuit_ = order_ ? coalesce(circuit, guard_) : simplify(std::move(circuit), guard_);
         negated_ = circuit_.negated_variables();
         result_.statistics.gates = circuit_.gates.size() - 1;
-        if (order) build_whole(*order);
-        else build_modules();
-        for (size_t root = 0; root < circuit_.roots.size(); ++root) result_.diagrams.push_back(freeze(root));
+        if (order_) return;
+        is_module_ = find_modules(circuit_);
+        module_of_.assign(circuit_.gates.size(), NONE);
+        local_gate_.assign(circuit_.gates.size(), 0);
+        local_variable_.assign(circuit_.variables, NONE);
+    }
+
+    // Goes on to the end of the first round that leaves a module unbuilt. Returns whether all are built.
+    bool advance() {
+        if (order_) return build_whole(*order_), true;
+        for (; gate_ < circuit_.gates.size(); ++gate_) {
+            if (!is_module_[gate_] || circuit_.gates[gate_].is_leaf()) continue;
+            if (!race_) start_module({gate_ << 1});
+            if (!advance_module()) return false;
+            module_of_[gate_] = u32(modules_.size() - 1);
+        }
+        result_.statistics.modules = modules_.size();
+        if (!race_) start_module(circuit_.roots);
+        return advance_module();
+    }
+
+    Statistics statistics() const {
+        Statistics so_far = result_.statistics;
+        if (race_) so_far.steps += race_->steps();
+        return so_far;
+    }
+    u64 steps_to_start() const { return race_ ? race_->steps_to_start() : 0; }
+
+    Compiled finish(bool may_share) {
+        constexpr u64 MOST_REPEATED = 2'000'000, FEW_ROOTS = 8;
+        const u64 roots = circuit_.roots.size(), each = modules_.back().piece.nodes.size() + circuit_.variables;
+        if (may_share && roots > FEW_ROOTS && roots * each > MOST_REPEATED)
+            result_.forest = freeze(modules_.back().piece.roots);
+        else
+            for (Edge root : modules_.back().piece.roots) result_.diagrams.push_back(freeze({root}).all);
         list_order();
         return std::move(result_);
     }
@@ -47,25 +81,11 @@ private:
         keep(std::move(whole));
     }
 
-    void build_modules() {
-        const std::vector<bool> is_module = find_modules(circuit_);
-        module_of_.assign(circuit_.gates.size(), NONE);
-        local_gate_.assign(circuit_.gates.size(), 0);
-        local_variable_.assign(circuit_.variables, NONE);
-        for (u32 index = 1; index < circuit_.gates.size(); ++index) {
-            if (!is_module[index] || circuit_.gates[index].is_leaf()) continue;
-            build_module({index << 1});
-            module_of_[index] = u32(modules_.size() - 1);
-        }
-        result_.statistics.modules = modules_.size();
-        build_module(circuit_.roots);
-    }
-
-    // Copies the gates below `roots` down to the modules already built, and races that circuit.
+    // Copies the gates below `roots` down to the modules already built, and starts a race.
     // A gate or variable belongs to one module only, so the local numbers are never reset.
-    void build_module(const std::vector<Wire>& roots) {
+    void start_module(const std::vector<Wire>& roots) {
         guard_.step();
-        Circuit local;
+        Circuit& local = local_ = {};
         std::vector<u32> leaves;
         auto add = [&](u32 index, Gate gate) {
             local_gate_[index] = u32(local.gates.size());
@@ -96,7 +116,7 @@ private:
             local.roots.push_back(wire(root));
         }
         std::sort(leaves.begin(), leaves.end());  // numbers the inputs along the flow
-        std::vector<Input> inputs;
+        std::vector<Input>& inputs = local_inputs_ = {};
         for (u32 index : leaves) {
             const u32 variable = circuit_.gates[index].variable;
             u32 number = variable == NONE ? NONE : local_variable_[variable];
@@ -109,9 +129,17 @@ private:
         }
         if (roots.size() == 1) local_gate_[roots[0] >> 1] = 0;  // its readers see it as a leaf
         local.variables = u32(inputs.size());
-        Module module{{}, Race(local, guard_, result_.statistics).run()};
-        for (u32 number : module.piece.order) module.inputs.push_back(inputs[number]);
+        race_.emplace(local, guard_, result_.statistics);
+    }
+
+    bool advance_module() {
+        std::optional<Piece> piece = race_->advance();
+        if (!piece) return false;
+        race_.reset();
+        Module module{{}, std::move(*piece)};
+        for (u32 number : module.piece.order) module.inputs.push_back(local_inputs_[number]);
         keep(std::move(module));
+        return true;
     }
 
     void keep(Module module) {
@@ -119,7 +147,7 @@ private:
         modules_.push_back(std::move(module));
     }
 
-    Diagram freeze(size_t root) {
+    Forest freeze(std::vector<Edge> roots) {
         Freezer freezer(guard_);
         // Nothing reads a module that turned out constant, and so nothing reads those inside it.
         std::vector<u32> part(modules_.size(), NONE);
@@ -137,11 +165,12 @@ private:
                 if (variable == NONE) freezer.attach(part[input.module], freezer.add_slot({NONE, 2, NONE, 0}));
                 else freezer.add_slot({variable, states_[variable], rows_[variable], negated_[variable]});
             }
-            freezer.add_part(module.piece.nodes.data(), module.piece.roots[&module == &modules_.back() ? root : 0]);
+            if (&module == &modules_.back()) freezer.add_part(module.piece.nodes.data(), roots);
+            else freezer.add_part(module.piece.nodes.data(), module.piece.roots[0]);
         }
         freezer.diagram.rows = rows_.back();
         guard_.memory_used += freezer.diagram.graph->bytes();
-        return std::move(freezer.diagram);
+        return {std::move(freezer.diagram), std::move(roots)};
     }
 
     void list_order() {
@@ -156,7 +185,12 @@ private:
 
     std::vector<u32> states_, rows_;
     Guard& guard_;
-    Circuit circuit_;
+    std::optional<Order> order_;
+    Circuit circuit_, local_;  // the whole, and the module that is being built
+    std::vector<Input> local_inputs_;
+    std::optional<Race> race_;
+    u32 gate_ = 1;
+    std::vector<bool> is_module_;
     std::vector<std::uint8_t> negated_;
     std::vector<u32> module_of_, local_gate_, local_variable_;
     std::vector<Module> modules_;

@@ -122,10 +122,16 @@ public:
 
     // The slots added since the last part stand for the positions of `nodes`.
     void add_part(const Node* nodes, Edge root) {
+        std::vector<Edge> roots{root};
+        add_part(nodes, roots);
+    }
+
+    // A part with the nodes of several roots, which become its edges. The last is the part's own.
+    void add_part(const Node* nodes, std::vector<Edge>& roots) {
         const u32 first_slot = diagram.parts.empty() ? 0 : diagram.parts.back().end_slot;
-        const u32 first_node = diagram.size(), top = root >> 1;
+        const u32 first_node = diagram.size(), top = *std::max_element(roots.begin(), roots.end()) >> 1;
         Buffer<u32> frozen(guard_, top + 1, 0);
-        frozen[top] = 1;
+        for (Edge root : roots) frozen[root >> 1] = 1;
         u64 node_count = 0, arc_count = 0;
         for (u32 index = top; index > 0; --index) {
             guard_.pulse(index);
@@ -148,8 +154,9 @@ public:
             graph.slot.push_back(slot);
             graph.first_arc.push_back(u32(graph.arcs.size()));
         }
+        for (Edge& root : roots) root = frozen[root >> 1] << 1 | (root & 1);
         diagram.parts.push_back({first_slot, u32(diagram.slots.size()), first_node, diagram.size(),
-                                 frozen[top] << 1 | (root & 1), NONE, NONE});
+                                 roots.back(), NONE, NONE});
     }
 
 private:

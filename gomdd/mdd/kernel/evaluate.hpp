@@ -58,24 +58,25 @@ private:
 };
 
 template <size_t LANES>
-size_t evaluate_columns(const Diagram& diagram, const double* table, size_t from, size_t columns,
-                        double* out, Guard& guard) {
+size_t evaluate_columns(const Diagram& diagram, const std::vector<Edge>& roots, const double* table, size_t from,
+                        size_t columns, double* out, Guard& guard) {
     if (from + LANES > columns) return from;
     Pass<LANES> pass(diagram, guard);
     for (; from + LANES <= columns; from += LANES) {
         pass.run(table + from, columns);
-        std::copy_n(pass.value[diagram.root()].begin(), LANES, out + from);
-        std::copy_n(pass.value[diagram.root() ^ 1].begin(), LANES, out + columns + from);
+        for (size_t row = 0; row < 2 * roots.size(); ++row)
+            std::copy_n(pass.value[roots[row / 2] ^ (row & 1)].begin(), LANES, out + row * columns + from);
     }
     return from;
 }
 
-// Writes P(true) for each column of `table`, and then P(false) for each.
-inline void probability(const Diagram& diagram, const double* table, size_t columns, double* out, Guard& guard) {
+// For each of these edges, writes P(true) for each column of `table`, and then P(false) for each.
+inline void probability(const Diagram& diagram, const std::vector<Edge>& roots, const double* table, size_t columns,
+                        double* out, Guard& guard) {
     constexpr size_t LANES = 8;
     const bool fits = 16 * LANES * u64(diagram.size()) < guard.memory_limit / 8;
-    const size_t done = fits ? evaluate_columns<LANES>(diagram, table, 0, columns, out, guard) : 0;
-    evaluate_columns<1>(diagram, table, done, columns, out, guard);
+    const size_t done = fits ? evaluate_columns<LANES>(diagram, roots, table, 0, columns, out, guard) : 0;
+    evaluate_columns<1>(diagram, roots, table, done, columns, out, guard);
 }
 
 // The most probable assignment that makes the diagram true, written over `state`, which comes in

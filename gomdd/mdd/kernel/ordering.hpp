@@ -48,6 +48,9 @@ public:
         }
     }
 
+    // About what all the orders take to find, in steps of building.
+    u64 steps() const { return circuit_.wires() * (is_small_ ? 8 + circuit_.variables / 8 : 8); }
+
 private:
     static constexpr u64 QUADRATIC_WORK = 30'000'000;
 

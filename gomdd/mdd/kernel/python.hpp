@@ -26,15 +26,16 @@ using Output = nb::ndarray<double, nb::ndim<2>, nb::c_contig>;
 // A memory limit, and a callable that is borrowed for the length of one call.
 using Watch = std::pair<u64, nb::handle>;
 
-inline void watch(Guard& guard, const Watch& by) {
+// The callable is told the `share_done`, if there is one.
+inline void watch(Guard& guard, const Watch& by, const double* share_done = nullptr) {
     using Clock = std::chrono::steady_clock;
     constexpr auto INTERVAL = std::chrono::milliseconds(25);
     guard.memory_limit = by.first;
-    guard.poll = [poll = by.second,
+    guard.poll = [poll = by.second, share_done,
                   due = std::make_shared<Clock::time_point>(Clock::now() + INTERVAL), INTERVAL] {
         if (Clock::now() < *due) return;
         nb::gil_scoped_acquire locked;
-        poll();
+        share_done ? poll(std::min(*share_done, 1.0)) : poll();
         *due = Clock::now() + INTERVAL;
     };
 }

@@ -6,6 +6,8 @@
 #include <chrono>
 #include <future>
 #include <memory>
+#include <optional>
+#include <tuple>
 
 #include "builder.hpp"
 
@@ -13,6 +15,8 @@ namespace gomdd {
 
 struct Statistics {
     u64 gates = 0, modules = 0, orders_tried = 0, steps = 0;
+
+    auto as_tuple() const { return std::make_tuple(gates, modules, orders_tried, steps); }
 };
 
 class Race {
@@ -26,25 +30,42 @@ public:
         return finish();
     }
 
-    Piece run() {
-        const Orderings orderings(circuit_);
-        enter(orderings.get(0));
-        if (finishes_with_ease()) return finish();
-        for (u32 index = 1; index < Orderings::COUNT; ++index) {
+    // One round. The first order goes alone in the first, which is all that most modules need.
+    std::optional<Piece> advance() {
+        if (runners_.empty()) {
+            orderings_.emplace(circuit_);
+            enter(orderings_->get(0));
+            return finishes_with_ease() ? std::optional(finish()) : std::nullopt;
+        }
+        const u64 least = std::min(effortless_work(), 2 * HEAD_START);
+        for (u32 index = 1; !budget_ && index < Orderings::COUNT; ++index) {
             guard_.pulse();
-            enter(orderings.get(index));
+            enter(orderings_->get(index));
         }
-        for (u64 least = std::min(effortless_work(), 2 * HEAD_START), budget = least;;) {
-            const bool out_of_memory = advance_together(budget, least);
-            std::stable_sort(runners_.begin(), runners_.end(), [](const auto& a, const auto& b) {
-                if (a->finished() != b->finished()) return a->finished();
-                return a->progress != b->progress ? a->progress > b->progress : a->guard.work < b->guard.work;
-            });
-            if (runners_[0]->finished()) return finish();
-            if (out_of_memory && runners_.size() == 1) throw MemoryFull{};
-            if (out_of_memory) retire_last();
-            else budget += budget / 3;
-        }
+        budget_ = std::max(budget_, least);
+        const bool out_of_memory = advance_together(budget_, least);
+        std::stable_sort(runners_.begin(), runners_.end(), [](const auto& a, const auto& b) {
+            if (a->finished() != b->finished()) return a->finished();
+            return a->progress != b->progress ? a->progress > b->progress : a->guard.work < b->guard.work;
+        });
+        if (runners_[0]->finished()) return finish();
+        if (out_of_memory && runners_.size() == 1) throw MemoryFull{};
+        if (out_of_memory) retire_last();
+        else budget_ += budget_ / 3;
+        return std::nullopt;
+    }
+
+    // Of the orders that are still running.
+    u64 steps() const {
+        u64 sum = 0;
+        for (const auto& runner : runners_) sum += runner->guard.work;
+        return sum;
+    }
+
+    // About what the next round will take if it is the first with all the orders, and otherwise 0.
+    u64 steps_to_start() const {
+        if (budget_ || !orderings_) return 0;
+        return orderings_->steps() + Orderings::COUNT / 2 * std::min(effortless_work(), 2 * HEAD_START);
     }
 
 private:
@@ -152,6 +173,8 @@ private:
     Guard& guard_;
     Statistics& statistics_;
     std::vector<std::unique_ptr<Builder>> runners_;
+    std::optional<Orderings> orderings_;
+    u64 budget_ = 0;
 };
 
 }  // namespace gomdd

@@ -1,0 +1,175 @@
+"""Chooses the solver for some conditions, by counted work and so always in the same way."""
+
+import dataclasses
+import math
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from _gomdd_kernel.elimination import Contest, Outcome
+from gomdd.errors import LimitError
+from gomdd.mdd.circuit import Circuit, Statistics
+from gomdd.mdd.diagrams import Floats
+from gomdd.mdd.elimination import Elimination, Problem
+from gomdd.mdd.limits import Limits, Watch
+from gomdd.mdd.solvers import Diagrams, Method, Solution, Solver
+
+# In the units of a plan's cost, of which about 1e10 take a second.
+_BRIEF_WORK = 1.5e9
+_PROMISING_COST = 2.0**50  # a longer search often takes a factor of 1,000 off an early plan
+_COST_OF_SEVERAL_ROOTS = 2.0**38  # past which diagrams of fewer roots at a time are the better bet
+
+_FEW_ROOTS = 4
+_MEMORY_SHARE_OF_MANY_ROOTS = 8  # an order that suits each root may suit no two, so fail early
+_GROWTH_OF_GROUPS = 4
+
+
+def solve(
+    circuit: Circuit,
+    roots: Sequence[int],
+    states: Sequence[int],
+    method: Method,
+    order: Sequence[int] | None,
+    watch: Watch,
+) -> Solver:
+    """Prepare conditions of a circuit whose variables have these numbers of `states`.
+
+    If that takes long and elimination can answer, the rest of the work waits for the first query.
+    """
+    if own := circuit.own_solver(roots, states, method, order, watch):
+        return own
+    problem = Problem(circuit.code.copy(), list(roots), list(states))
+    if order is not None or not problem.roots:
+        return problem.build(order, watch)
+    contest = _started(problem, method, watch)
+    while contest.run(contest.spent + _BRIEF_WORK, watch.kernel) == Outcome.OPEN:
+        if method == "elimination" or contest.cost < _PROMISING_COST:
+            return Deferred(problem, method, contest, watch.limits)
+    return _finished(problem, method, contest, watch)
+
+
+def _started(problem: Problem, method: Method, watch: Watch) -> Contest:
+    memory = watch.limits.memory
+    share = 1 if len(problem.roots) <= _FEW_ROOTS else _MEMORY_SHARE_OF_MANY_ROOTS
+    for_diagrams = 0 if method == "elimination" else memory // share
+    return problem.contest(for_diagrams, 0 if method == "diagrams" else memory, watch)
+
+
+def _winner(problem: Problem, method: Method, contest: Contest, watch: Watch) -> Solver | None:
+    """None if the roots should be taken fewer at a time."""
+    outcome, variables = contest.run(math.inf, watch.kernel), len(problem.states)
+    may_divide = len(problem.roots) > 1 and method != "elimination"
+    if outcome == Outcome.DIAGRAMS:
+        try:
+            return Diagrams.of(contest.take_diagrams(watch.kernel), variables)
+        except MemoryError:
+            if not may_divide:
+                raise
+    if may_divide and (outcome != Outcome.ELIMINATION or contest.cost > _COST_OF_SEVERAL_ROOTS):
+        return None
+    if outcome == Outcome.ELIMINATION:
+        plan, counts = contest.take_plan()
+        return Elimination(problem, plan, Statistics(variables, *counts, 0, "elimination"))
+    if contest.ran_out_of_memory:
+        raise MemoryError
+    raise LimitError(
+        "the model is too tightly meshed for elimination, whose best plan would take many hours;"
+        ' try method="diagrams" (--method diagrams), or analyse an inner signal'
+    )
+
+
+def _finished(problem: Problem, method: Method, contest: Contest, watch: Watch) -> Solver:
+    return _winner(problem, method, contest, watch) or _in_groups(problem, method, watch)
+
+
+def _in_groups(problem: Problem, method: Method, watch: Watch) -> "Groups":
+    """Groups grow until one does not fit, and after that they only shrink."""
+    groups: list[tuple[range, Solver]] = []
+    done, size, total, is_growing = 0, 1, len(problem.roots), True
+    while done < total:
+        roots = range(done, min(done + size, total))
+        part = problem.only(roots)
+        if solver := _winner(part, method, _started(part, method, watch), watch):
+            groups.append((roots, solver))
+            done, size = roots.stop, size * _GROWTH_OF_GROUPS if is_growing else size
+        else:
+            size, is_growing = math.ceil(len(roots) / _GROWTH_OF_GROUPS), False
+    return Groups(problem, groups)
+
+
+class Groups:
+    """Roots that do not fit together, solved some at a time."""
+
+    def __init__(self, problem: Problem, groups: Sequence[tuple[range, Solver]]) -> None:
+        self._problem, self._solvers = problem, [solver for _, solver in groups]
+        self._places = [(solver, at) for roots, solver in groups for at in range(len(roots))]
+        self._diagrams: Diagrams | None = None
+
+    @property
+    def statistics(self) -> Statistics:
+        each = [solver.statistics for solver in self._solvers]
+        names = ("gates", "modules", "orders_tried", "steps", "nodes")
+        totals: dict[str, Any] = {name: sum(getattr(one, name) for one in each) for name in names}
+        return dataclasses.replace(max(each, key=lambda one: one.steps), **totals)
+
+    def solution(self, root: int) -> Solution:
+        solver, at = self._places[root]
+        return solver.solution(at)
+
+    def probabilities(self, table: Floats, watch: Watch) -> Floats:
+        return np.concatenate([solver.probabilities(table, watch) for solver in self._solvers])
+
+    def diagrams(self, watch: Watch) -> Diagrams:
+        if self._diagrams is None:
+            self._diagrams = self._problem.build(None, watch)
+        return self._diagrams
+
+
+class Deferred:
+    """A choice that is finished when it is first needed, since some queries need no solver.
+
+    The outcome is the same as if the work had never paused.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: Method,
+        contest: Contest | None,
+        limits: Limits,
+        solver: Solver | None = None,
+    ) -> None:
+        self._problem, self._method, self._limits = problem, method, limits
+        self._contest, self._solver = contest, solver
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Deferred, (self._problem, self._method, None, self._limits, self._solver)
+
+    @property
+    def statistics(self) -> Statistics:
+        return self._chosen_alone().statistics
+
+    def solution(self, root: int) -> Solution:
+        return self._chosen_alone().solution(root)
+
+    def probabilities(self, table: Floats, watch: Watch) -> Floats:
+        return self._chosen(watch).probabilities(table, watch)
+
+    def diagrams(self, watch: Watch) -> Diagrams:
+        return self._chosen(watch).diagrams(watch)
+
+    def _chosen_alone(self) -> Solver:
+        with self._limits.watch("solving the model", "analyse an inner signal") as watch:
+            return self._chosen(watch)
+
+    def _chosen(self, watch: Watch) -> Solver:
+        with self._lock:
+            if self._solver is None:
+                # One that an error stops is in no state to go on, so it is not kept.
+                paused, self._contest = self._contest, None
+                contest = paused or _started(self._problem, self._method, watch)
+                self._solver = _finished(self._problem, self._method, contest, watch)
+            return self._solver

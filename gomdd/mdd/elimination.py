@@ -1,0 +1,125 @@
+"""The solver that sums over a tree decomposition of the circuit, and needs no diagram."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+import _gomdd_kernel as kernel
+from _gomdd_kernel.elimination import Contest, Outcome, Plan
+from gomdd.mdd.circuit import Statistics
+from gomdd.mdd.diagrams import Floats, Indices, cores
+from gomdd.mdd.limits import Watch
+from gomdd.mdd.solvers import Diagrams, Solution
+
+# The smallest differences, relative to their terms, that keep nine digits and six.
+_EXACT, _USABLE = 1e-5, 1e-8
+_COST_OF_A_SECOND = 1e10  # roughly, in the units of a plan's cost
+_COST_OF_AN_OPERATION = 100  # for each column of a block
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Conditions of a circuit, kept so that their diagrams can be built later."""
+
+    code: Sequence[int]
+    roots: Sequence[int]
+    states: Sequence[int]
+
+    def only(self, roots: Sequence[int]) -> "Problem":
+        return Problem(self.code, [self.roots[root] for root in roots], self.states)
+
+    def contest(self, diagram_memory: int, search_memory: int, watch: Watch) -> Contest:
+        """A solver that is given no memory takes no part."""
+        memory = (diagram_memory, search_memory)
+        return Contest(self.code, self.roots, self.states, *memory, watch.kernel)
+
+    def build(self, order: Sequence[int] | None, watch: Watch) -> Diagrams:
+        compiled = kernel.compile(self.code, self.roots, self.states, order, True, watch.kernel)
+        return Diagrams.of(compiled, len(self.states))
+
+
+class Elimination:
+    """A plan for all the roots. One pass up its tree and one down give every probability."""
+
+    def __init__(self, problem: Problem, plan: Plan, statistics: Statistics) -> None:
+        self.problem, self.plan, self.statistics = problem, plan, statistics
+        self._diagrams: Diagrams | None = None
+        self._small_diagrams: dict[int, Solution | None] = {}
+
+    def solution(self, root: int) -> Solution:
+        return EliminationSolution(self, range(self.plan.roots)[root])
+
+    def probabilities(self, table: Floats, watch: Watch) -> Floats:
+        out = np.empty((2 * self.plan.roots, table.shape[1]))
+        self.plan.probabilities(np.ascontiguousarray(table), out, cores(), watch.kernel)
+        return out.reshape(self.plan.roots, 2, table.shape[1])
+
+    def diagrams(self, watch: Watch) -> Diagrams:
+        if self._diagrams is None:
+            self._diagrams = self.problem.build(None, watch)
+        return self._diagrams
+
+    def small_diagram(self, root: int, watch: Watch) -> Solution | None:
+        """The root's diagram, if about a second's work builds it."""
+        if root not in self._small_diagrams:
+            contest = self.problem.only([root]).contest(watch.limits.memory, 0, watch)
+            found = None
+            if contest.run(_COST_OF_A_SECOND, watch.kernel) == Outcome.DIAGRAMS:
+                built = Diagrams.of(contest.take_diagrams(watch.kernel), len(self.problem.states))
+                found = built.solution(0)
+                if self.plan.roots == 1:
+                    self._diagrams = built
+            self._small_diagrams[root] = found
+        return self._small_diagrams[root]
+
+
+@dataclass(frozen=True)
+class EliminationSolution:
+    solver: Elimination
+    root: int
+
+    @property
+    def cost(self) -> int:
+        return math.ceil(self.solver.plan.cost / _COST_OF_AN_OPERATION)
+
+    def probability(self, table: Floats, watch: Watch, threaded: bool = True) -> Floats:
+        out, threads = np.empty((2, table.shape[1])), cores() if threaded else 1
+        table = np.ascontiguousarray(table)
+        self.solver.plan.probability(self.root, table, out, threads, watch.kernel)
+        return out
+
+    def sensitivity(self, weights: Floats, watch: Watch) -> Floats:
+        return self.sensitivities(weights[:, None], watch)[:, :, 0]
+
+    def sensitivities(self, table: Floats, watch: Watch) -> Floats:
+        table = np.ascontiguousarray(table)
+        found: Floats = np.zeros((3, *table.shape))
+        conditionals = found[:2].reshape(2 * len(table), table.shape[1])
+        tested = self.solver.plan.conditionals(
+            self.root, table, conditionals, cores(), watch.kernel
+        )
+        rows = np.unique(np.array(tested, np.intp))
+        found[2, rows] = self._falls(found[:2], rows, table, watch)
+        return found
+
+    def _falls(self, given: Floats, rows: NDArray[np.intp], table: Floats, watch: Watch) -> Floats:
+        """Subtracts on the side with the smaller terms. A diagram, if small, mends what cancels."""
+        (yes, no), (next_yes, next_no) = given[:, rows], given[:, rows + 1]
+        falls = np.where(yes + next_yes <= no + next_no, yes - next_yes, next_no - no)
+        terms = np.minimum(yes + next_yes, no + next_no)
+        inexact = np.abs(falls) < _EXACT * terms
+        if inexact.any() and (diagram := self.solver.small_diagram(self.root, watch)):
+            return np.where(inexact, diagram.sensitivities(table, watch)[2, rows], falls)
+        return np.where(np.abs(falls) < _USABLE * terms, np.nan, falls)
+
+    def most_probable(self, costs: Floats, likeliest: Indices, watch: Watch) -> list[int]:
+        costs = np.ascontiguousarray(costs)
+        rows = np.array(self.solver.plan.cheapest(self.root, costs, cores(), watch.kernel), np.intp)
+        first_rows = np.cumsum([0, *self.solver.problem.states])
+        variables = np.searchsorted(first_rows, rows, side="right") - 1
+        states = np.array(likeliest, np.intp)
+        states[variables] = rows - first_rows[variables]
+        return list(states.tolist())

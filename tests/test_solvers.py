@@ -1,0 +1,291 @@
+"""Both solvers on circuits, against enumeration and closed forms."""
+
+import itertools
+import math
+import pickle
+import random
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from gomdd import LimitError
+from gomdd.mdd import Circuit, Diagrams, Limits, choice, elimination, solve
+from gomdd.mdd.solvers import SharedRoots
+
+METHODS = ("diagrams", "elimination")
+
+
+def close(expected):
+    return pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def watching(memory=None, seconds=None, progress=None):
+    return Limits.of(memory, seconds, progress).watch("solving")
+
+
+class RandomCircuit:
+    """Gates of every kind over variables of several states, with the truth table of each."""
+
+    def __init__(self, seed, variables=7, gates=25, most_states=5, roots=4):
+        self.rng = rng = random.Random(seed)
+        self.states = [rng.choice([2, 2, rng.randint(1, most_states)]) for _ in range(variables)]
+        self.circuit = circuit = Circuit(2)
+        self.cases = np.indices(self.states).reshape(variables, -1)
+        self.first_rows = np.cumsum([0, *self.states])
+        self.rows = self.cases + self.first_rows[:-1, None]
+        truth = {
+            circuit.test(variable, threshold): self.cases[variable] <= threshold
+            for variable, count in enumerate(self.states)
+            for threshold in range(max(1, count - 1))
+        }
+        for _ in range(gates):
+            chosen = rng.choices(list(truth)[-40:], k=rng.choice([2, 2, 3, 3, 4, 5, 9]))
+            flips = [seed % 2 and rng.random() < 0.2 for _ in chosen]
+            votes = sum((truth[c] != f).view(np.uint8) for c, f in zip(chosen, flips, strict=True))
+            needs = rng.choice([(1, len(chosen)), range(1, len(chosen) + 1)])
+            need = min(needs, key=lambda k: abs((votes >= k).mean() - 0.5))
+            inputs = [c ^ f for c, f in zip(chosen, flips, strict=True)]
+            truth[circuit.at_least(need, inputs)] = votes >= need
+        truth = {0: np.zeros(self.cases.shape[1], bool), **truth}
+        self.roots = [list(truth)[-1], *rng.choices(list(truth), k=roots - 1)]
+        self.truth = [truth[root] for root in self.roots]
+
+    def table(self, columns, smallest=1e-12):
+        """The first state is likely, and the others are up to `smallest` times less so."""
+        table = np.empty((sum(self.states), columns))
+        for first, end in itertools.pairwise(self.first_rows):
+            for column in range(columns):
+                own = [1, *(smallest ** self.rng.random() for _ in range(end - first - 1))]
+                table[first:end, column] = np.divide(own, sum(own))
+        return table
+
+    def probabilities(self, table):
+        chances = table[self.rows].prod(axis=0)
+        return np.array([[chances[t].sum(axis=0), chances[~t].sum(axis=0)] for t in self.truth])
+
+    def sensitivity(self, root, weights):
+        """With the size of the terms of each fall, which cancel only if there is a negation."""
+        truth, found = self.truth[root], np.zeros((4, len(weights)))
+        for variable, count in enumerate(self.states):
+            others = np.delete(weights[self.rows], variable, axis=0).prod(axis=0)
+            for state in range(count):
+                here, row = self.cases[variable] == state, self.first_rows[variable] + state
+                found[:2, row] = others[here & truth].sum(), others[here & ~truth].sum()
+                if state + 1 < count:
+                    fall = truth[here] * 1.0 - truth[self.cases[variable] == state + 1]
+                    found[2:, row] = others[here] @ fall, others[here] @ abs(fall)
+        return found
+
+    def solver(self, method, watch):
+        return solve(self.circuit, self.roots, self.states, method, None, watch)
+
+    def check(self, solver, watch, roots=(0,)):
+        table = self.table(2)
+        expected = self.probabilities(table)
+        assert solver.probabilities(table, watch) == close(expected)
+        for root in roots:
+            solution, weights = solver.solution(root), table[:, 0].copy()
+            assert solution.probability(table, watch) == close(expected[root])
+            found, wanted = solution.sensitivity(weights, watch), self.sensitivity(root, weights)
+            assert found[:2] == close(wanted[:2])
+            assert (abs(found[2] - wanted[2]) <= 1e-9 * wanted[3]).all()
+            if self.truth[root].any():
+                self.check_most_probable(solution, root, weights, watch)
+
+    def check_most_probable(self, solution, root, weights, watch):
+        largest = np.repeat(np.maximum.reduceat(weights, self.first_rows[:-1]), self.states)
+        costs = -np.log(weights / largest)
+        states = solution.most_probable(costs, np.zeros(len(self.states), np.uint32), watch)
+        case, totals = np.ravel_multi_index(states, self.states), costs[self.rows].sum(axis=0)
+        assert self.truth[root][case]
+        assert totals[case] == close(totals[self.truth[root]].min())
+
+
+def meshed(seed, roots=1):
+    """Wide enough for tiles, threads and slices."""
+    return RandomCircuit(seed, variables=13, gates=70, most_states=3, roots=roots)
+
+
+def grid(rows, columns):
+    """A circuit that is true when its far corner is reached, going only right and down."""
+    circuit, reached, edges = Circuit(2), {(0, 0): Circuit.true}, itertools.count()
+    for row, column in itertools.product(range(rows), range(columns)):
+        before = [reached[at] for at in ((row - 1, column), (row, column - 1)) if at in reached]
+        ways = [circuit.all([node, circuit.test(next(edges), 0)]) for node in before]
+        reached.setdefault((row, column), circuit.any(ways))
+    return circuit, [reached[rows - 1, columns - 1]], [2] * next(edges)
+
+
+def alike(variables, failure, columns=1):
+    return np.tile([[1 - failure], [failure]], (variables, columns))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_random_circuits_agree_with_enumeration(method):
+    for seed in range(60):
+        model = RandomCircuit(seed, gates=seed // 2, roots=1 + seed % 5)
+        with watching() as watch:
+            solver = model.solver(method, watch)
+            assert solver.statistics.method == method
+            model.check(solver, watch, range(len(model.roots)))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_wide_circuits_agree_with_enumeration(seed):
+    model = meshed(seed, roots=1 + seed)
+    with watching() as watch:
+        solver = model.solver("elimination", watch)
+        model.check(solver, watch, {0, seed})
+
+
+@pytest.mark.parametrize("columns", [0, 1, 4, 16, 37])
+def test_blocks_of_columns(columns):
+    model = RandomCircuit(columns)
+    table = model.table(columns)
+    with watching() as watch:
+        solver = model.solver("elimination", watch)
+        assert solver.probabilities(table, watch) == close(model.probabilities(table))
+        for solution in (solver.solution(0), solver.diagrams(watch).solution(0)):
+            found = solution.sensitivities(table, watch)
+            assert found.shape == (3, *table.shape)
+            for column in range(columns):
+                assert found[:2, :, column] == close(model.sensitivity(0, table[:, column])[:2])
+
+
+def test_slices_keep_within_memory_and_change_no_figure():
+    model = meshed(0)
+    with watching() as watch:
+        solver = model.solver("elimination", watch)
+    with watching("400KB") as watch:
+        model.check(solver, watch)
+    with pytest.raises(LimitError, match="memory limit"), watching("20KB") as watch:
+        model.check(solver, watch)
+
+
+def test_threads_and_pickling_change_no_digit(monkeypatch):
+    problem, table = grid(15, 15), alike(420, 0.1)
+    with watching() as watch:
+        solver = solve(*problem, "elimination", None, watch)
+        results = []
+        for threads in (1, 2, 5):
+            monkeypatch.setattr(elimination, "cores", lambda threads=threads: threads)
+            results.append(solver.probabilities(table, watch)[0])
+        solution = pickle.loads(pickle.dumps(solver.solution(0)))
+        with ThreadPoolExecutor(3) as pool:
+            results += pool.map(lambda _: solution.probability(table, watch), range(3))
+    assert len({result.tobytes() for result in results}) == 1
+
+
+def test_a_tiny_failure_keeps_its_digits_and_rounding_is_never_a_fall(monkeypatch):
+    monkeypatch.setattr(elimination, "_COST_OF_A_SECOND", 0)  # as if the diagram were too large
+    weights = alike(112, 1e-12).ravel()
+    with watching() as watch:
+        solver = solve(*grid(8, 8), "elimination", None, watch)
+        assert solver.probabilities(weights[:, None], watch)[0, 1, 0] == close(2e-24)
+        falls = solver.solution(0).sensitivity(weights, watch)[2]
+        exact = solver.diagrams(watch).solution(0).sensitivity(weights, watch)[2]
+    known = ~np.isnan(falls)
+    assert falls[known] == pytest.approx(exact[known], rel=1e-6, abs=0)
+    assert known[exact > 1e-13].all()
+    assert not known[(exact > 0) & (exact < 1e-40)].any()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_wide_vote_and_a_variable_of_most_states(method):
+    circuit, count = Circuit(2), 300
+    vote = circuit.at_least(120, [circuit.test(variable, 0) for variable in range(count)])
+    at_most = [circuit.test(count, state) for state in range(0, 4095, 8)]
+    pairs = zip(at_most[::2], at_most[1::2], strict=True)
+    between = circuit.any([circuit.all([low ^ 1, high]) for low, high in pairs])
+    table = np.vstack([alike(count, 0.25), np.full((4096, 1), 1 / 4096)])
+    with watching() as watch:
+        solver = solve(circuit, [vote, between], [2] * count + [4096], method, None, watch)
+        found = solver.probabilities(table, watch)[:, 1, 0]
+    assert found == close([sum(math.comb(count, k) * 3**k for k in range(120)) / 4**count, 0.5])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_signal_of_a_chain_takes_linear_work(method):
+    def solved(length):
+        circuit, roots = Circuit(2), [Circuit.true]
+        for variable in range(length):
+            roots.append(circuit.all([roots[-1], circuit.test(variable, 0)]))
+        table = alike(length, 1e-4)
+        with watching() as watch:
+            solver = pickle.loads(
+                pickle.dumps(solve(circuit, roots, [2] * length, method, None, watch))
+            )
+            expected = -np.expm1(np.arange(length + 1) * np.log1p(-1e-4))
+            assert solver.probabilities(table, watch)[:, 1, 0] == close(expected)
+            assert solver.solution(70).probability(table, watch)[1, 0] == close(expected[70])
+            diagrams = solver.diagrams(watch)
+        assert isinstance(diagrams.roots, SharedRoots)
+        assert [diagram.size for diagram in diagrams.roots[69:71]] == [69, 70]
+        return solver.statistics.steps + solver.statistics.nodes
+
+    assert solved(8000) < 5 * solved(2000)
+
+
+@pytest.mark.parametrize("method", ["auto", *METHODS])
+def test_roots_that_are_too_wide_together_are_taken_apart(method):
+    rng, circuit, count = random.Random(1), Circuit(2), 120
+    roots = []
+    for _ in range(12):
+        tests = [circuit.test(variable, 0) for variable in rng.sample(range(count), count)]
+        roots.append(circuit.any([circuit.all(tests[at : at + 2]) for at in range(0, count, 2)]))
+    table = alike(count, 0.5)
+    with watching("16MB") as watch:
+        solver = solve(circuit, roots, [2] * count, method, None, watch)
+        assert solver.probabilities(table, watch)[:, 1, 0] == close([0.75**60] * 12)
+        assert solver.solution(11).probability(table, watch)[1, 0] == close(0.75**60)
+    assert solver.statistics.variables == count
+
+
+def test_auto_takes_diagrams_for_a_small_mesh_and_elimination_for_a_large_one():
+    with watching() as watch:
+        assert isinstance(solve(*grid(5, 5), "auto", None, watch), Diagrams)
+        first, again = (solve(*grid(14, 14), "auto", None, watch).statistics for _ in range(2))
+        assert isinstance(solve(*grid(3, 3), "auto", list(range(12)), watch), Diagrams)
+    assert first == again
+    assert first.method == "elimination"
+
+
+def test_a_choice_that_waits_for_a_query_comes_out_the_same(monkeypatch):
+    table = alike(364, 0.1)
+    with watching() as watch:
+        at_once = solve(*grid(14, 14), "auto", None, watch)
+        monkeypatch.setattr(choice, "_BRIEF_WORK", 0)
+        waiting = solve(*grid(14, 14), "auto", None, watch)
+        assert isinstance(waiting, choice.Deferred)
+        for solver in (pickle.loads(pickle.dumps(waiting)), waiting):
+            assert solver.statistics == at_once.statistics
+            assert (solver.probabilities(table, watch) == at_once.probabilities(table, watch)).all()
+
+
+def test_a_hopeless_plan_is_refused():
+    with pytest.raises(LimitError, match="too tightly meshed"), watching() as watch:
+        rng, circuit = random.Random(0), Circuit(2)
+        tests = [circuit.test(variable, 0) for variable in range(400)]
+        root = circuit.all([circuit.any(rng.sample(tests, 3)) for _ in range(1200)])
+        solve(circuit, [root], [2] * 400, "elimination", None, watch).probabilities(
+            alike(400, 0.1), watch
+        )
+
+
+def test_a_long_sum_reports_progress_and_can_be_stopped():
+    with watching() as watch:
+        solution = solve(*grid(14, 14), "elimination", None, watch).solution(0)
+    table, shares = alike(364, 0.1, columns=5000), []
+
+    def interrupt(share_done):
+        shares.append(share_done)
+        if len(shares) == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt), watching() as watch:
+        watch.poll = interrupt
+        solution.probability(table, watch)
+    assert 0 <= shares[0] < shares[2] < 1
+    with pytest.raises(LimitError, match="time limit"), watching(seconds=0.01) as watch:
+        solution.probability(table, watch)
