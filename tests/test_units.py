@@ -125,6 +125,7 @@ def test_a_parameters_name_wins():
     assert rate_of(unit("h", {"yr": 100}, rate="0.5/yr")) == close(0.005)
     assert rate_of(unit("h", {"yr": 100}, rate="0.5/year")) == close(0.5 / 8760)
     assert rate_of(unit("h", {"x²": 0.1, "y": 0.5}, rate="x² * y²")) == close(0.025)
+    assert rate_of(unit("h", {"h2o": 4, "d1_life": 5}, rate="1/d1_life/h2o")) == close(0.05)
     with pytest.raises(gomdd.ModelError, match="'h' names a parameter"):
         unit("h", {"h": 3}, mtbf="8 h")
 
@@ -147,6 +148,11 @@ def test_what_if_sweeps_and_sub_charts():
     ):
         with pytest.raises(gomdd.ModelError, match="mttf must be a time"):
             attempt()
+
+
+def test_swept_values_with_units_are_converted_once():
+    swept = unit("h", {"life": 2}, mttf="life [yr]").sweep("life", ["1 yr"], time="1 yr")
+    assert (swept.failure[0], swept.unit) == (close(-math.expm1(-1)), "h")
 
 
 def test_a_distribution_follows_the_parameters_in_it():

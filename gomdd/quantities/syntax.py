@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple, NoReturn, TypeAlias
 
 from gomdd.errors import ModelError, brief
@@ -36,6 +37,8 @@ _TOKEN = re.compile(
     |(?P<sign>\*\*|[<>=!]=|[-+*/^<>(),×·⋅÷−])|(?P<bad>\S))""",
     re.VERBOSE,
 )
+_WORDS = re.compile(_WORD)
+_TIMES = re.compile(r"\s*+[*×·]")
 _BRACKETED = re.compile(r"\s*+(\[[^\[\]]*\]|\([^()]*\))")
 _TIMES_TEN = re.compile(r"\s*+[xX](?=\s*+10\s*+(?:\^|\*\*|[⁺⁻⁰¹²³⁴-⁹]))")
 _TYPESET = {"×": "*", "·": "*", "⋅": "*", "÷": "/", "−": "-"}
@@ -58,7 +61,7 @@ def parse_figure(text: str, is_parameter: Callable[[str], bool]) -> Tree:
     """An expression that may hold units. A word that names a parameter is never a unit."""
     if is_parameter(text):  # its whole name needs no quotes
         return text
-    words = re.findall(_WORD, text)
+    words = _WORDS.findall(text)
     words += [re.sub(SUPERSCRIPT + "$", "", word) for word in words if not word.isascii()]
     return _parse_figure(text, frozenset(filter(is_parameter, words)))
 
@@ -108,13 +111,15 @@ def _unit_token(text: str, at: int, last: str, parameters: frozenset[str]) -> _T
     is_call = bracketed and last == "word" and bracketed[1][0] == "("
     if bracketed and not is_call and (unit := parse_unit(bracketed[1])):
         return _Token("bracketed unit", bracketed[0], unit)
-    times = re.compile(r"\s*+[*×·]").match(text, at)
+    times = _TIMES.match(text, at)
     if not (phrase := phrase_at(text, times.end() if times else at)):
         return None
     spelled = text[at : phrase.end]
     if times and (phrase.divides or re.fullmatch(r"\W*[a-gi-zA-Z]", spelled)):
         return None  # "2 * a" is far more often a parameter that is missing
-    if taken := parameters.intersection(re.findall(_WORD, spelled)):
+    words = _WORDS.finditer(text, at)
+    begun = takewhile(lambda word: word.start() < phrase.end, words)  # "h2o" begins as a unit
+    if taken := parameters.intersection(word[0] for word in begun):
         if times or spelled.lstrip().startswith("/"):
             return None
         raise ModelError(
@@ -137,8 +142,8 @@ def _tokens(text: str, parameters: frozenset[str] | None) -> Iterator[_Token]:
         elif kind == "sign":
             token = _Token(kind, _TYPESET.get(token.text, token.text))
         elif kind == "raised" and not last:  # a name may start so
-            word = re.compile(rf"\s*+({_WORD})").match(text, at)
-            token, end = (_Token("word", word[1]), word.end()) if word else (token, end)
+            word = _WORDS.match(text, match.start(kind))
+            token, end = (_Token("word", word[0]), word.end()) if word else (token, end)
         elif kind == "word" and parameters is not None and token.text not in parameters:
             stem = re.sub(SUPERSCRIPT + "$", "", token.text)
             token, end = _Token(kind, stem), match.start(kind) + len(stem)
