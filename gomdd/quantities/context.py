@@ -14,9 +14,7 @@ from gomdd.quantities.distributions import Evaluated, listed, means_of, quantile
 from gomdd.quantities.kinds import COMPARISONS, FIELD_POWERS, LAW_ARGUMENTS, require_kind
 from gomdd.quantities.kinds import TIME as TIME
 from gomdd.quantities.laws import Floats
-from gomdd.quantities.parameters import Parameter as Parameter
-from gomdd.quantities.parameters import ParameterTable
-from gomdd.quantities.parameters import outer_scope as outer_scope
+from gomdd.quantities.parameters import Parameter, ParameterTable
 from gomdd.quantities.syntax import Call, Tree
 from operators.fields import Quantity, Uncertain, arguments_of, complement
 
