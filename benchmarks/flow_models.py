@@ -69,13 +69,13 @@ def mission_chart(plan: Mission) -> gomdd.FlowChart:
 
 
 def repyability_mission(plan: Mission) -> Any:
-    import surpyval
     from repyability import NonRepairableRBD, PerfectReliability, PhasedMission
+    from surpyval import Exponential  # type: ignore[attr-defined, unused-ignore]
 
-    models = {name: surpyval.Exponential.from_params([rate]) for name, rate in plan.rates.items()}
+    models = {name: Exponential.from_params([rate]) for name, rate in plan.rates.items()}
     phases = []
     for number, (stages, duration) in enumerate(zip(plan.phases, plan.durations, strict=True)):
-        edges, nodes, needed, before = [], {}, {}, "in"
+        edges, nodes, needed, before = list[tuple[str, str]](), dict[str, Any](), {}, "in"
         for at, (k, trains) in enumerate(stages):
             vote = f"vote {at}"
             for train in trains:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gomdd.analysis.importance import ratio
+from gomdd.analysis.importance import risk_ratios
 from gomdd.compiler import Variables
 from gomdd.mdd import Floats, Solution, Watch
 
@@ -26,7 +26,7 @@ class Held(NamedTuple):
 
     def ratios(self, failure: float) -> tuple[Floats, Floats, Floats]:
         """Criticality, RAW and RRW."""
-        return ratio(self.harm, failure), ratio(self.worst, failure), ratio(failure, self.best)
+        return risk_ratios(failure, *self)
 
 
 def held(
