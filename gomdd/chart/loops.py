@@ -118,9 +118,11 @@ def _best_values(stages: Iterable[Sequence[Operator]], worst: int) -> dict[str, 
             for signal in operator.inputs:
                 readers[signal].append(operator)
         pending = {operator.id: operator for operator in stage}
+        states = {operator.id: operator.own_states(worst) or (1,) for operator in stage}
         while pending:
-            operator = pending.popitem()[1]
-            found = _best_outputs(operator, [best[signal] for signal in operator.inputs], worst)
+            name, operator = pending.popitem()
+            inputs = [best[signal] for signal in operator.inputs]
+            found = _best_outputs(operator, inputs, states[name], worst)
             for signal, value in zip(operator.outputs(), found, strict=True):
                 if value < best[signal]:
                     best[signal] = value
@@ -128,10 +130,11 @@ def _best_values(stages: Iterable[Sequence[Operator]], worst: int) -> dict[str, 
     return best
 
 
-def _best_outputs(operator: Operator, inputs: Sequence[int], worst: int) -> list[int]:
-    states = operator.own_states(worst) or (1,)
+def _best_outputs(
+    operator: Operator, inputs: Sequence[int], states: Sequence[int], worst: int
+) -> list[int]:
     if isinstance(operator, Levelwise):
-        return [min(outputs_of(operator, inputs, state, worst)[0] for state in states[:2])]
+        return list(outputs_of(operator, inputs, states[0], worst))  # its first state is its best
     circuit = Circuit(worst)
     *signals, own = (
         Cumulative(

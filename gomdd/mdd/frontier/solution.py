@@ -14,12 +14,15 @@ ADVICE = (
     "simplify the network, which is too densely meshed: make very reliable nodes and edges"
     " perfect, or solve one district at a time"
 )
-DIAGRAM_ADVICE = "ask only for the smaller cut sets of this network, with max_order (--max-order)"
+DIAGRAM_ADVICE = (
+    "ask only for the smaller cut sets of this network, with max_order (--max-order);"
+    " probabilities and importance need no diagram"
+)
 
-SMALL = 100_000
-"""Up to about this many pairs of states, a diagram costs next to nothing."""
-
-_HOPELESS = 300  # times the memory limit; the estimate can be too high, but not by so much
+_SMALL = 100_000  # pairs of states, up to which a diagram costs next to nothing
+_BYTES_PER_PAIR = 4
+_DIAGRAM_FACTOR = 4  # a diagram takes about this many times the memory of its tables
+_HOPELESS = 100  # times the memory limit; the estimate can be too high, but not by so much
 _TRUSTED, _TRUSTED_IF_PRECISE = 1e-4, 1e-20  # the least part of a figure that a difference may be
 
 
@@ -27,8 +30,9 @@ class FrontierSolution:
     def __init__(self, leaves: Leaves, states: Sequence[int], watch: Watch) -> None:
         self._leaves, self._states = leaves, states
         with watch.advising(ADVICE):
-            self._joins, self._path, self.estimate = leaves.problem().plan(watch.kernel)
-            watch.require(int(4 * self.estimate / _HOPELESS))
+            self._joins, self.estimate = leaves.problem().tree(_affordable(watch), watch.kernel)
+            _require(self.estimate, watch)
+        self._path: tuple[list[int], float] | None = None
         self._tables: frontier.Tables | None = None
         self._first = np.cumsum([0, *states]).tolist()
         pairs = [
@@ -42,6 +46,13 @@ class FrontierSolution:
     @property
     def cost(self) -> int:
         return int(self.estimate) + 1
+
+    def is_small(self, watch: Watch) -> bool:
+        """Whether its diagram costs next to nothing."""
+        if self._path is None and self.estimate <= _SMALL:
+            path = self._leaves.problem().path(_SMALL, watch.kernel)
+            self._path = path if path[1] <= _SMALL else None
+        return self._path is not None and self._path[1] <= _SMALL
 
     def tables(self, watch: Watch) -> frontier.Tables:
         if self._tables is None:
@@ -73,7 +84,7 @@ class FrontierSolution:
         this, following = self._class_rows[steps], self._class_rows[steps + 1]
         falls, is_trusted = _falls(given[:, None], this, following, _TRUSTED)
         if not is_trusted.all():
-            if self.estimate <= SMALL:
+            if self.is_small(watch):
                 return sensitivity(self.diagram(watch)[0], weights, watch)
             precise = np.empty((4, len(by_class)))
             self.tables(watch).precise_conditional(by_class, precise, watch.kernel)
@@ -100,31 +111,35 @@ class FrontierSolution:
             states[variable] = min(possible, key=own_costs.__getitem__, default=states[variable])
         return states
 
-    def order(self) -> list[int]:
+    def order(self, watch: Watch) -> list[int]:
         """All the variables, in an order that keeps the frontier narrow."""
         weighted = self._leaves.weighted
-        used = [weighted[leaf].variable for leaf in self._steps() if leaf in weighted]
+        used = [weighted[leaf].variable for leaf in self._steps(watch) if leaf in weighted]
         return list(dict.fromkeys([*used, *range(len(self._states))]))
 
     def diagram(self, watch: Watch, order: list[int] | None = None) -> tuple[Diagram, list[int]]:
         """With its order. Only a question that rests on no variable may be given one."""
-        leaves, order = self._leaves, order or self.order()
+        leaves, order = self._leaves, order or self.order(watch)
         position = {variable: at for at, variable in enumerate(order)}
         steps = [
             (leaf, position[own.variable], own.class_of)
             if (own := leaves.weighted.get(leaf))
             else (leaf, 0, (0,))
-            for leaf in self._steps()
+            for leaf in self._steps(watch)
         ]
-        with watch.advising(ADVICE if self._tables is None else DIAGRAM_ADVICE):
+        with watch.advising(DIAGRAM_ADVICE):
             problem, negated = leaves.problem(), not leaves.is_monotone
             return problem.diagram(steps, self._states, order, negated, watch.kernel), order
 
-    def _steps(self) -> list[int]:
+    def _steps(self, watch: Watch) -> list[int]:
         """The planned path, with each leaf that fixes ties just before the first to read them."""
+        if self._path is None:
+            self._path = self._leaves.problem().path(_affordable(watch), watch.kernel)
+        with watch.advising(DIAGRAM_ADVICE):
+            _require(_DIAGRAM_FACTOR * self._path[1], watch)
         after, done = self._leaves.after, dict[int, None]()
         fixing = {leaf for leaves in after.values() for leaf in leaves}
-        pending = [leaf for leaf in reversed([0, *self._path]) if leaf not in fixing]
+        pending = [leaf for leaf in reversed([0, *self._path[0]]) if leaf not in fixing]
         while pending:
             if waiting := [leaf for leaf in after.get(pending[-1], ()) if leaf not in done]:
                 pending += waiting
@@ -143,6 +158,14 @@ class FrontierSolution:
         out = np.empty((2, len(by_class)))
         self.tables(watch).conditional(np.ascontiguousarray(by_class), out, watch.kernel)
         return out
+
+
+def _affordable(watch: Watch) -> float:
+    return watch.limits.memory / _BYTES_PER_PAIR
+
+
+def _require(pairs: float, watch: Watch) -> None:
+    watch.require(int(pairs * _BYTES_PER_PAIR / _HOPELESS))
 
 
 def _falls(

@@ -12,7 +12,7 @@ from gomdd.mdd.diagrams import Floats
 from gomdd.mdd.frontier.graph import Graph, Junction, NotAGraph, Question
 from gomdd.mdd.frontier.leaves import LeafWriter, Leaves
 from gomdd.mdd.frontier.links import ROOT, Link, links_to
-from gomdd.mdd.frontier.solution import SMALL, FrontierSolution
+from gomdd.mdd.frontier.solution import FrontierSolution
 from gomdd.mdd.graphs import strong_components
 from gomdd.mdd.limits import Watch
 from gomdd.mdd.solvers import Diagrams, Method, Solution, Solver
@@ -42,7 +42,7 @@ def frontier_solver(
         solver = FrontierSolver(circuit, graph, roots, questions, states, watch)
     except NotAGraph:
         return None
-    if method == "diagrams" or (method == "auto" and solver.is_small):
+    if method == "diagrams" or (method == "auto" and solver.is_small(watch)):
         return solver.diagrams(watch)
     solver.prepare(watch)
     return solver
@@ -69,9 +69,8 @@ class FrontierSolver:
         self._solutions = {root: self._solving(questions[root], watch) for root in self._alone}
         self._steps = 0
 
-    @property
-    def is_small(self) -> bool:
-        return len(self._varying) == 1 and self._solutions[self._varying[0]].estimate <= SMALL
+    def is_small(self, watch: Watch) -> bool:
+        return len(self._varying) == 1 and self._solutions[self._varying[0]].is_small(watch)
 
     @property
     def statistics(self) -> Statistics:
@@ -102,10 +101,10 @@ class FrontierSolver:
         if self._diagrams is None:
             leading = self._solving_root(self._varying[-1], watch)
             if len(self._varying) > 1:  # the frontier finds one order for one question
-                built = self._circuit.build(self._roots, self._states, leading.order(), watch)
+                built = self._circuit.build(self._roots, self._states, leading.order(watch), watch)
                 self._diagrams = Diagrams(*built)
             else:
-                order = leading.order()
+                order = leading.order(watch)
                 roots = [self._solutions[root].diagram(watch, order)[0] for root in self._alone]
                 nodes = sum(diagram.size for diagram in roots)
                 counts = dataclasses.replace(self.statistics, nodes=nodes, method="diagrams")

@@ -22,10 +22,17 @@ void make_problem(Problem* self, const std::vector<LeafData>& data, std::vector<
     new (self) Problem(std::move(leaves), std::move(targets), tie_sizes, need, inverted);
 }
 
-auto plan(const Problem& problem, const Watch& by) {
+std::pair<std::vector<Pair>, double> tree_of(const Problem& problem, double affordable,
+                                             const Watch& by) {
     Guard guard = watched(by);
-    Plan found = Planner(problem, guard).run(static_cast<double>(by.first) / sizeof(u32));
-    return std::make_tuple(std::move(found.joins), std::move(found.path), found.cost);
+    const Tree tree = Planner(problem, affordable, guard).tree();
+    return {tree.joins(), tree.cost()};
+}
+
+std::pair<std::vector<u32>, double> path_of(const Problem& problem, double affordable,
+                                            const Watch& by) {
+    Guard guard = watched(by);
+    return Planner(problem, affordable, guard).path();
 }
 
 Tables tables_of(const Problem& problem, const std::vector<Pair>& joins, const Watch& by) {
@@ -133,7 +140,8 @@ void gomdd::bind_frontier(nb::module_& module) {
         .def("__setstate__", &restore);
     nb::class_<Problem>(frontier, "Problem")
         .def("__init__", &make_problem)
-        .def("plan", &plan, Unlocked())
+        .def("tree", &tree_of, Unlocked())
+        .def("path", &path_of, Unlocked())
         .def("tables", &tables_of, Unlocked())
         .def("diagram", &diagram_of, Unlocked());
 }

@@ -1,127 +1,97 @@
-// Chooses how to join the leaves: series and parallel reductions, a sweep, and then annealing.
+// Chooses how to join the leaves: as a tree for probabilities, and as a path for a diagram.
 //
-// The search is given work in proportion to what the best plan so far would cost. Work is counted,
+// A search is given work in proportion to what the best plan so far would cost. Work is counted,
 // so the plan is the same on every run.
 #pragma once
+#include "greedy.hpp"
+#include "reducer.hpp"
 #include "sweep.hpp"
-#include "tree.hpp"
 
 namespace gomdd::frontier {
 
-struct Plan {
-    std::vector<Pair> joins;
-    std::vector<u32> path;  // the leaves in an order for joining them one by one
-    double cost = INFINITY;
-};
-
 class Planner {
 public:
-    Planner(const Problem& problem, Guard& guard)
-        : problem_(problem), guard_(guard), reduced_(problem) {}
+    // It searches less for a plan that would take far more pairs than are `affordable`.
+    Planner(const Problem& problem, double affordable, Guard& guard)
+        : problem_(problem),
+          guard_(guard),
+          affordable_(affordable),
+          reduced_(problem),
+          parts_(Reducer(problem, reduced_, guard).run()),
+          sweep_(problem, reduced_, parts_, guard),
+          work_before_(guard.work) {}
 
-    // Gives up early on a problem that would take far more pairs than are `affordable`.
-    Plan run(double affordable) {
-        const std::vector<u32> parts = reduce();
-        std::vector<Outline> outlines;
-        u32 start = 0;
-        for (const u32 part : parts) {
-            const Outline& outline = reduced_.pieces[part].outline;
-            if (outline.root_links) start = static_cast<u32>(outlines.size());
-            outlines.push_back(outline);
-        }
-        Sweep sweep(problem_, std::move(outlines), guard_);
-        Sweep::Result best;
-        Plan plan;
-        const u64 before = guard_.work;
-        auto spent = [&] { return static_cast<double>(guard_.work - before); };
-        auto budget = [&] {
-            return plan.cost > HOPELESS * affordable ? MOST_WORK / 32
-                                                     : std::min(plan.cost * SHARE, MOST_WORK);
+    // Sweeps suit regular meshes and greedy trees irregular ones, so both are tried and annealed.
+    Tree tree() {
+        Tree best = swept(1);
+        auto anneal = [&](Tree tree, size_t rounds, double heat) {
+            if (tree.cost() < best.cost()) best = tree;
+            tree.anneal(static_cast<u32>(reduced_.pieces.size()), rounds, heat, random_, guard_);
+            if (tree.cost() < best.cost()) best = std::move(tree);
         };
-        for (u32 round = 0; round == 0 || spent() < budget(); ++round) {
-            const size_t beam = size_t{1} << std::min(round / 2, 9U);
-            const Sweep::Result found = sweep.run(start, beam, round % 4 < 2 ? 256 : 16);
-            // Where one sweep ends is a far corner, and so a good place for the next to start.
-            start = round % 3 == 2 ? random_.below(parts.size()) : found.order.back();
-            if (found.cost < best.cost) best = found;
-            if (found.cost > 4 * best.cost) continue;
-            Tree tree = reduced_;
-            u32 whole = parts[found.order[0]];
-            for (size_t at = 1; at < parts.size(); ++at) {
-                whole = tree.join(whole, parts[found.order[at]]);
+        for (u32 round = 0; goes_on(best.cost()); ++round) {
+            const size_t effort = size_t{2} << std::min(round / 3, MOST_DOUBLINGS);
+            if (round % 3 == 0) {
+                anneal(greedy(effort), 8 * effort, 1);
+            } else if (round % 3 == 1) {
+                anneal(swept(2 * effort), 2 * effort, 0.25);
+            } else {
+                anneal(best, 8 * effort, round % 2 ? 0.3 : 1);
             }
-            keep_if_better(tree, plan);
-            tree.anneal(static_cast<u32>(reduced_.pieces.size()), 8 * beam, HEAT, random_, guard_);
-            keep_if_better(tree, plan);
+        }
+        return best;
+    }
+
+    // The leaves in an order for joining them one by one, and what that costs.
+    std::pair<std::vector<u32>, double> path() {
+        Sweep::Result best = sweep_.run(1);
+        for (u32 round = 2; goes_on(best.cost); ++round) {
+            Sweep::Result found = sweep_.run(size_t{1} << std::min(round / 2, MOST_DOUBLINGS));
+            if (found.cost < best.cost) best = std::move(found);
         }
         Outline swept;
-        for (const u32 at : best.order) list_leaves(parts[at], swept, plan.path);
-        return plan;
+        std::vector<u32> leaves;
+        double cost = 0;
+        for (const u32 part : best.order) cost += list_leaves(part, swept, leaves);
+        return {leaves, cost};
     }
 
 private:
-    static constexpr double SHARE = 0.08, MOST_WORK = 1e8, HOPELESS = 1e4, HEAT = 0.15;
-    static constexpr size_t MOST_TRIED = 12;  // of the pieces that share one index
+    static constexpr double SHARE = 0.1, MOST_WORK = 6e7, HOPELESS = 1e6;
+    static constexpr u32 MOST_DOUBLINGS = 8;
 
-    static void keep_if_better(const Tree& tree, Plan& plan) {
-        if (tree.cost() >= plan.cost) return;
-        plan.cost = tree.cost();
-        plan.joins = tree.joins();
+    [[nodiscard]] bool goes_on(double cost) const {
+        const double most = std::min(affordable_ * SHARE, MOST_WORK);
+        const double budget =
+            cost > HOPELESS * affordable_ ? most / 8 : std::min(cost * SHARE, most);
+        return parts_.size() > 2 && static_cast<double>(guard_.work - work_before_) < budget;
     }
 
-    // Joins pieces wherever that gives one no wider, of at most two vertices. Returns those left.
-    std::vector<u32> reduce() {
-        holders_.resize(problem_.uses.size());
-        for (u32 piece = 0; piece < reduced_.pieces.size(); ++piece) {
-            guard_.step();
-            if (piece >= joined_.size()) joined_.resize(reduced_.pieces.size(), false);
-            const u32 other = partner(piece);
-            if (other == NONE) {
-                for (const Open& open : reduced_.pieces[piece].outline.open) {
-                    holders_[open.index].push_back(piece);
-                }
-            } else {
-                joined_[piece] = joined_[other] = true;
-                reduced_.join(other, piece);
-            }
-        }
-        std::vector<u32> left;
-        for (u32 piece = 0; piece < joined_.size(); ++piece) {
-            if (!joined_[piece]) left.push_back(piece);
-        }
-        return left;
+    Tree swept(size_t beam) {
+        const std::vector<u32> order = sweep_.run(beam).order;
+        Tree tree = reduced_;
+        u32 whole = order[0];
+        for (size_t at = 1; at < order.size(); ++at) whole = tree.join(whole, order[at]);
+        return tree;
     }
 
-    // An earlier piece to join this one to, if there is one.
-    u32 partner(u32 piece) {
-        const Outline& own = reduced_.pieces[piece].outline;
-        Outline both;
-        for (const Open& open : own.open) {
-            std::vector<u32>& holders = holders_[open.index];
-            for (size_t at = holders.size(), tried = 0; at-- > 0 && tried < MOST_TRIED;) {
-                if (joined_[holders[at]]) {
-                    holders.erase(holders.begin() + static_cast<std::ptrdiff_t>(at));
-                    continue;
-                }
-                ++tried;
-                const Outline& other = reduced_.pieces[holders[at]].outline;
-                problem_.join(own, other, both);
-                const bool is_small =
-                    both.open.size() < 3 || !problem_.is_vertex(both.open[2].index);
-                const double widest = std::max(problem_.width_of(own), problem_.width_of(other));
-                if (is_small && problem_.width_of(both) < widest + 1e-9) return holders[at];
-            }
+    Tree greedy(size_t tries) {
+        Tree best = greedy_tree(problem_, reduced_, parts_, random_, guard_);
+        for (; tries > 1; tries /= 2) {
+            Tree tree = greedy_tree(problem_, reduced_, parts_, random_, guard_);
+            if (tree.cost() < best.cost()) best = std::move(tree);
         }
-        return NONE;
+        return best;
     }
 
     // Of two parts, the one that leaves the narrower frontier goes first, or else the larger.
-    void list_leaves(u32 part, Outline& swept, std::vector<u32>& path) {
+    double list_leaves(u32 part, Outline& swept, std::vector<u32>& path) {
         Outline after;
+        double cost = 0;
         auto rank = [&](u32 piece) {
             const Outline& outline = reduced_.pieces[piece].outline;
             problem_.join(swept, outline, after);
-            return std::make_pair(std::round(64 * problem_.width_of(after)), -outline.bits);
+            return std::make_pair(std::round(64 * problem_.width_of(after)), -outline.ways);
         };
         for (std::vector<u32> pending{part}; !pending.empty();) {
             guard_.step();
@@ -129,6 +99,7 @@ private:
             const Tree::Piece& piece = reduced_.pieces[next];
             pending.pop_back();
             if (piece.left == NONE) {
+                cost += 2 * problem_.states(swept);
                 problem_.join(swept, piece.outline, after);
                 std::swap(swept, after);
                 path.push_back(next);
@@ -138,14 +109,17 @@ private:
                 pending.insert(pending.end(), {piece.left, piece.right});
             }
         }
+        return cost;
     }
 
     const Problem& problem_;
     Guard& guard_;
+    double affordable_;
     Tree reduced_;
+    std::vector<u32> parts_;  // the pieces that the reductions leave
+    Sweep sweep_;
     Random random_;
-    std::vector<std::vector<u32>> holders_;  // by index: the pieces that found no partner
-    std::vector<bool> joined_;               // by piece
+    u64 work_before_;
 };
 
 }  // namespace gomdd::frontier

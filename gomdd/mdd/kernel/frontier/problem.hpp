@@ -40,7 +40,7 @@ struct Outline {
     std::vector<Open> open;  // by ascending index
     u32 root_links = 0;
     u32 marks = 0;    // the targets and probes behind the frontier
-    double bits = 0;  // log2 of the number of ways in which its links can be there or not
+    double ways = 1;  // in which its links can be there or not
 };
 
 class Problem {
@@ -62,6 +62,12 @@ public:
             root_links += leaf.kind == Kind::FROM_ROOT ? 1 : 0;
             directed = directed || leaf.kind == Kind::ONE_WAY;
         }
+        by_size_.resize(static_cast<size_t>(STEPS * WIDEST));
+        for (size_t at = 0; at < by_size_.size(); ++at) {
+            const double size = static_cast<double>(at) / STEPS;
+            const double bits = std::max(0.0, 2 * size - 1.5 * std::log2(size + 0.75) - 0.83);
+            by_size_[at] = std::exp2(directed ? 1.5 * bits : bits);
+        }
     }
 
     [[nodiscard]] bool is_vertex(u32 index) const { return index < targets.size(); }
@@ -78,7 +84,7 @@ public:
         for (const u32 tie : leaf.ties) found.open.push_back({tie, 1});
         found.root_links = leaf.kind == Kind::FROM_ROOT ? 1 : 0;
         found.marks = leaf.kind == Kind::PROBE ? 1 : 0;
-        found.bits = std::log2(static_cast<double>(leaf.rows()));
+        found.ways = static_cast<double>(leaf.rows());
         return found;
     }
 
@@ -87,7 +93,7 @@ public:
         both.open.clear();
         both.root_links = left.root_links + right.root_links;
         both.marks = left.marks + right.marks;
-        both.bits = left.bits + right.bits;
+        both.ways = std::min(left.ways * right.ways, MOST_WAYS);
         double shared = 0;
         auto a = left.open.begin();
         auto b = right.open.begin();
@@ -116,15 +122,16 @@ public:
         return sum;
     }
 
-    // log2 of about how many states a piece has. The partitions of a planar frontier are counted
-    // by the Catalan numbers, and the root and the targets each act like one more vertex.
-    [[nodiscard]] double state_bits(double frontier, u32 roots, u32 marks, double bits) const {
-        const double size = frontier + (roots ? 0.85 : 0) + (marks ? 1 : 0);
-        const double catalan = 2 * size - 1.5 * std::log2(size + 0.75) - 0.83;
-        return std::min({bits, std::max(0.0, catalan) * (directed ? 1.3 : 1), MOST_BITS});
+    // About how many states a piece has. The partitions of a planar frontier are counted by the
+    // Catalan numbers, and the root and the targets each act like about one more vertex.
+    [[nodiscard]] double states(double frontier, u32 roots, u32 marks, double ways) const {
+        const double size =
+            frontier + (roots ? 0.85 : 0) + (marks ? 0.8 + 0.2 * std::min(marks, 4U) : 0);
+        return std::min(
+            ways, by_size_[std::min(static_cast<size_t>(size * STEPS + 0.5), by_size_.size() - 1)]);
     }
-    [[nodiscard]] double state_bits(const Outline& piece) const {
-        return state_bits(width_of(piece), piece.root_links, piece.marks, piece.bits);
+    [[nodiscard]] double states(const Outline& piece) const {
+        return states(width_of(piece), piece.root_links, piece.marks, piece.ways);
     }
 
     std::vector<Leaf> leaves;
@@ -136,7 +143,10 @@ public:
     std::vector<double> width;  // by index
 
 private:
-    static constexpr double MOST_BITS = 400;  // so that products of sizes stay finite
+    static constexpr double STEPS = 20, WIDEST = 100;  // of by_size_, to a vertex and in vertices
+    static constexpr double MOST_WAYS = 1e100;
+
+    std::vector<double> by_size_;
 };
 
 // The same numbers on every run and machine.

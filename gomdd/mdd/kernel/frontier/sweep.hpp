@@ -2,7 +2,7 @@
 #pragma once
 #include <unordered_set>
 
-#include "problem.hpp"
+#include "tree.hpp"
 
 namespace gomdd::frontier {
 
@@ -13,22 +13,26 @@ public:
         double cost = INFINITY;  // about how many pairs of states joining in this order takes
     };
 
-    Sweep(const Problem& problem, std::vector<Outline> pieces, Guard& guard)
+    // It orders the `parts` of `tree`.
+    Sweep(const Problem& problem, const Tree& tree, const std::vector<u32>& parts, Guard& guard)
         : problem_(problem),
-          pieces_(std::move(pieces)),
+          parts_(parts),
           guard_(guard),
           holders_(problem.uses.size()),
           used_(problem.uses.size()) {
-        for (u32 piece = 0; piece < pieces_.size(); ++piece) {
+        for (u32 piece = 0; piece < parts.size(); ++piece) {
+            pieces_.push_back(tree.pieces[parts[piece]].outline);
             keys_.push_back(random_.next());
-            states_.push_back(std::exp2(problem.state_bits(pieces_[piece])));
+            states_.push_back(tree.pieces[parts[piece]].states);
             for (const Open& open : pieces_[piece].open) holders_[open.index].push_back(piece);
+            if (pieces_[piece].root_links) start_ = piece;
         }
     }
 
     // Keeps the `beam` best beginnings of each length. A beginning is judged by its cost so far
-    // and by that of `foresight` more steps at its present size.
-    Result run(u32 start, size_t beam, double foresight) {
+    // and by that of some more steps at its present size. Each run differs from the one before.
+    Result run(size_t beam) {
+        const double foresight = ++runs_ % 4 < 2 ? 256 : 16;
         std::vector<Beginning> now(1);
         std::vector<Beginning> next;
         now[0].placed.assign(pieces_.size(), false);
@@ -36,7 +40,7 @@ public:
         for (size_t length = 0; length < pieces_.size(); ++length) {
             moves_.clear();
             for (u32 from = 0; from < now.size(); ++from) {
-                propose(now[from], from, length ? NONE : start, foresight);
+                propose(now[from], from, length ? NONE : start_, foresight);
             }
             keep_best(beam);
             next.resize(moves_.size());
@@ -59,9 +63,11 @@ public:
         }
         Result result{{}, now[0].cost};
         for (u32 step = now[0].step; step != NONE; step = steps[step].first) {
-            result.order.push_back(steps[step].second);
+            result.order.push_back(parts_[steps[step].second]);
         }
         std::reverse(result.order.begin(), result.order.end());
+        // Where one sweep ends is a far corner, and so a good place for the next to start.
+        start_ = runs_ % 3 == 0 ? random_.below(pieces_.size()) : steps[now[0].step].second;
         return result;
     }
 
@@ -85,16 +91,15 @@ private:
         const Outline& outline = from.outline;
         for (const Open& open : outline.open) used_[open.index] = open.uses;
         const double width = problem_.width_of(outline);
-        const double states = std::exp2(problem_.state_bits(outline));
+        const double states = problem_.states(outline);
         auto add = [&](u32 piece, double growth) {
             const Outline& added = pieces_[piece];
-            const double bits =
-                problem_.state_bits(width + growth, outline.root_links + added.root_links,
-                                    outline.marks + added.marks, outline.bits + added.bits);
+            const double after =
+                problem_.states(width + growth, outline.root_links + added.root_links,
+                                outline.marks + added.marks, outline.ways * added.ways);
             const double cost = from.cost + states * states_[piece];
             // The noise settles ties differently in each run.
-            const double score =
-                (cost + foresight * std::exp2(bits)) * (1 + random_.fraction() / 64);
+            const double score = (cost + foresight * after) * (1 + random_.fraction() / 64);
             moves_.push_back({score, cost, from.key ^ keys_[piece], number, piece});
         };
         list_near(from, only);
@@ -147,9 +152,11 @@ private:
     }
 
     const Problem& problem_;
+    const std::vector<u32>& parts_;
     std::vector<Outline> pieces_;
     Guard& guard_;
     Random random_;
+    u32 start_ = 0, runs_ = 0;
     std::vector<std::vector<u32>> holders_;  // by index
     std::vector<u32> used_;                  // by index, within the beginning in hand
     std::vector<u64> keys_;                  // by piece

@@ -10,14 +10,14 @@ public:
     struct Piece {
         Outline outline;
         u32 left = NONE, right = NONE;
-        double bits = 0, cost = 0;  // log2 of its states, and the pairs that making it takes
+        double states = 0, cost = 0;  // the cost is the pairs of states that making it takes
     };
 
     explicit Tree(const Problem& problem) : problem_(&problem) {
         for (const Leaf& leaf : problem.leaves) {
             Piece& piece = pieces.emplace_back();
             piece.outline = Problem::outline(leaf);
-            piece.bits = piece.outline.bits;
+            piece.states = piece.outline.ways;
         }
     }
 
@@ -42,7 +42,7 @@ public:
         for (size_t round = rounds; round-- > 0;) {
             const double temperature =
                 heat * static_cast<double>(round) / static_cast<double>(rounds);
-            guard.step(4 * (pieces.size() - first));
+            guard.step(3 * (pieces.size() - first));
             for (u32 top = first; top < pieces.size(); ++top) {
                 const u32 choice = random.below(4);
                 u32 middle = pieces[top].left;
@@ -55,8 +55,8 @@ public:
                 fill(inner, a, c, pieces[a]);
                 fill(outer, middle, b, inner);
                 const double rise =
-                    std::log2((inner.cost + outer.cost) / (pieces[middle].cost + pieces[top].cost));
-                if (rise > 0 && rise > -temperature * std::log(random.fraction())) continue;
+                    (inner.cost + outer.cost) / (pieces[middle].cost + pieces[top].cost);
+                if (rise > 1 && rise > std::pow(random.fraction(), -temperature)) continue;
                 std::swap(pieces[middle], inner);
                 std::swap(pieces[top], outer);
             }
@@ -94,9 +94,10 @@ private:
         const double shared = problem_->join(left_piece.outline, right_piece.outline, both.outline);
         both.left = left;
         both.right = right;
-        both.bits = problem_->state_bits(both.outline);
-        const double pairs = left_piece.bits + right_piece.bits - 2 * shared;
-        both.cost = std::exp2(std::max({pairs, left_piece.bits, right_piece.bits}));
+        both.states = problem_->states(both.outline);
+        const double pairs =
+            left_piece.states * right_piece.states * (shared > 0 ? std::exp2(-2 * shared) : 1);
+        both.cost = std::max({pairs, left_piece.states, right_piece.states});
     }
 
     const Problem* problem_;
