@@ -1,7 +1,7 @@
 """The probabilities and frequencies of the sequences of event trees, and of their end states."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -99,7 +99,8 @@ def tree_chances(
 ) -> list[TreeChances]:
     """Every sequence of every tree is a root of one circuit."""
     routes = [Routes.to(tree) for tree in flat.event_trees]
-    lowered = LoweredTrees.of_each_sequence(_with_certainties_forced(flat), routes)
+    signals = {flat.signal(signal) for tree in flat.event_trees for signal in tree.signals()}
+    lowered = LoweredTrees.of_each_sequence(with_certainties_forced(flat, signals), routes)
     circuit, conditions = lowered.sequence_circuit(watch)
     plans = [_terms(circuit, *pair) for pair in zip(routes, conditions, strict=True)]
     roots = list(dict.fromkeys(root for plan in plans for terms in plan for root in terms))
@@ -118,14 +119,17 @@ def tree_chances(
     return found
 
 
-def _with_certainties_forced(flat: FlatChart) -> FlatChart:
-    """Plant models switch parts off by probabilities of 0 and 1, which then need no solving."""
-    forced = dict(flat.forced)
-    for name in flat.operators:
+def with_certainties_forced(flat: FlatChart, signals: Iterable[str]) -> FlatChart:
+    """A chart that serves only for the probabilities of these signals, and is easier to solve.
+
+    Plant models switch parts off by probabilities of 0 and 1, which then need no variables.
+    """
+    forced, flow = dict(flat.forced), [operator.id for operator in flat.upstream(signals)]
+    for name in flow:
         chances = flat.source_of(name)
         if not isinstance(chances, Source) and 1 in chances and sum(map(bool, chances)) == 1:
             forced[name] = flat.own_states(name)[chances.index(1)]
-    return dataclasses.replace(flat, forced=forced)
+    return dataclasses.replace(flat, forced=forced, flow=flow)
 
 
 def _terms(circuit: Circuit, routes: Routes, conditions: TreeConditions) -> list[list[int]]:

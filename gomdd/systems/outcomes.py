@@ -12,6 +12,7 @@ from gomdd.analysis.sequences import end_states_of, require_no_overlap
 from gomdd.analysis.sets import MinimalSets
 from gomdd.analysis.uncertainty import Uncertainty
 from gomdd.chart import FlatChart
+from gomdd.chart.event_trees import EventTree
 from gomdd.compiler import CompiledLevels, LoweredChart
 from gomdd.compiler.event_trees import LoweredTrees, Routes
 from gomdd.compiler.levels import Order
@@ -102,6 +103,11 @@ def outcome_names(flat: FlatChart) -> list[str]:
         *(f"{_ANY_TREE}/{name}" if _is_signal(flat, name) else name for name in ends),
         *(f"{tree.name}/{s.name}" for tree in flat.event_trees for s in tree.sequences),
     ]
+
+
+def trees_with(flat: FlatChart, name: str) -> list[EventTree]:
+    """The event trees that have a sequence or an end state of this name, if it is no signal's."""
+    return [] if _is_signal(flat, name) else [part.tree for part in _routes(flat, name)]
 
 
 def named_system(

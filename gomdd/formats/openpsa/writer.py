@@ -22,6 +22,7 @@ from gomdd.formats.openpsa.reader import DEFAULT_MISSION_TIME
 from gomdd.formats.openpsa.writing import definition, formula, keep, labelled, negated_if, truth
 from gomdd.mdd import Circuit, Limits
 from gomdd.quantities.units import time_unit_of
+from gomdd.systems.outcomes import trees_with
 
 _RARE = Decimal("1e-5")
 
@@ -178,6 +179,8 @@ def write(flat: FlatChart, outputs: Sequence[str], level: int) -> str:
             f"Open-PSA's events are independent, so it cannot hold the dependencies {brief(names)};"
             " save as TOML or JSON"
         )
+    if outcome := next((name for name in outputs if trees_with(flat, name)), None):
+        raise ModelError(f"{outcome!r} is no signal; the event trees are written whole without it")
     tops = [(name, level) for name in outputs]
     tops += [(name, level_of(tree, flat)) for tree in flat.event_trees for name in tree.signals()]
     switches = Switches(flat)
