@@ -87,9 +87,6 @@ class Weights:
             raise ModelError(f"the interval ends at {last:g}, before its start at {first:g}")
         return float(first), float(last)
 
-    def swept(self, name: str, values: ArrayLike) -> Floats:
-        return self.sweep_of(name, values).points
-
     def sweep_of(self, name: str, values: ArrayLike) -> Swept:
         """Values for a parameter, which may have units, as numbers in the model's unit."""
         entries = np.array(values, dtype=object).ravel()
