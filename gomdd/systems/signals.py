@@ -12,6 +12,7 @@ from gomdd.analysis.probability import (
     plain,
     value_chances,
 )
+from gomdd.analysis.sequences import with_certainties_forced
 from gomdd.analysis.signals import Signals
 from gomdd.chart import Chart, FlatChart, flat_go_chart_of
 from gomdd.chart.plain_data import collector_paused
@@ -57,7 +58,11 @@ def flat_signals(
         else:
             behind = {str(name): flat.signal(name) for name in one_or_many(names)}
         if not (resolved := list(behind.values())):
-            raise ModelError("names must hold at least one signal")
+            raise ModelError(
+                "names holds no signal" if flat.operators else "the chart has only event trees"
+            )
+        if flat.header.notation == "fault_tree":  # elsewhere, value 0 would drop out with its cause
+            flat = with_certainties_forced(flat, resolved)
         lowered = LoweredChart(flat, resolved[0], resolved[1:])
         weights = lowered.weights()
         times = weights.times(time)
