@@ -124,7 +124,8 @@ def test_each_gate_is_developed_once_and_no_boxes_overlap(seed):
 def test_a_chart_with_event_trees_shows_them():
     chart = gomdd.example("loss_of_power")
     assert "rescued" in gomdd.to_dot(chart) and "batteries" not in gomdd.to_dot(chart)
-    assert "rescued" in gomdd.to_dot(chart, output="loss of power")
+    for name in ("loss of power", "damage", "loss of power/lost"):
+        assert "rescued" in gomdd.to_dot(chart, output=name)
     assert "batteries" in gomdd.to_dot(chart, output="diesels")
 
 

@@ -56,7 +56,7 @@ def test_the_chart_pans_and_zooms(page, water, tmp_path):
         symbol.click(force=True)
         assert (
             page.inner_text("figcaption")
-            == "7: Water delivered. 2 or · probability of failure 0.0608"
+            == "7: Water delivered. 2 or · probability of failure: 0.0608"
         )
         before = symbol.bounding_box()
         page.mouse.move(before["x"] + 5, before["y"] + 5)

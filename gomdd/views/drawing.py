@@ -13,6 +13,7 @@ from gomdd.errors import LimitError, ModelError, brief
 from gomdd.formats import ending, files
 from gomdd.formats.files import PathLike
 from gomdd.systems.function import StructureFunction
+from gomdd.systems.outcomes import trees_with
 from gomdd.views.chart_picture import is_fault_tree, schematic_of, top_signals
 from gomdd.views.diagram_picture import diagram_graph
 from gomdd.views.event_tree_picture import event_trees_graph
@@ -57,7 +58,7 @@ def _event_trees(flat: FlatChart, output: str | None, depth: int | None) -> list
         return [] if depth and flat.operators else [*flat.event_trees]
     if output in flat.producers or output in flat.aliases:
         return []
-    return [tree for tree in flat.event_trees if tree.name == output]
+    return [tree for tree in flat.event_trees if tree.name == output] or trees_with(flat, output)
 
 
 def _chart_graph(flat: FlatChart, output: str | None, depth: int | None, limited: bool) -> Any:
@@ -111,7 +112,8 @@ def to_dot(subject: Drawable, *, output: str | int | None = None, depth: int | N
 
     `output` keeps only what lies upstream of a signal. `depth` keeps that many steps from the
     outputs of a chart, or that many variables from the top of a diagram. A chart with event trees
-    shows those, or the one that `output` names; name a signal or a depth to see its operators.
+    shows those, or those of the tree or outcome that `output` names; name a signal or a depth to
+    see its operators.
     """
     return str(graph_of(subject, output, depth, limited=False).source)
 

@@ -49,7 +49,11 @@ def _symbol(symbol: Symbol, more: Sequence[str]) -> dict[str, str]:
 class _Drawing:
     def __init__(self, schematic: Schematic, sheet: Sheet, figures: Figures, graph: Any) -> None:
         self._schematic, self._figures, self._graph = schematic, figures, graph
-        self._frames: dict[str, Any] = {"": graph}
+        # A sheet that opens a sub-chart needs no frame round all of it.
+        shared = schematic.symbols[sheet.members[0]].scope if sheet.number else ""
+        while not all(schematic.symbols[name].scope.startswith(shared) for name in sheet.members):
+            shared = outer_scope(shared)
+        self._frames: dict[str, Any] = {shared: graph}
         self._node_of = {
             name: schematic.elements[name] if isinstance(item, str) else f"sheet{item.number}"
             for item in sheet.items

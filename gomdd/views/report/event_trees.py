@@ -10,7 +10,7 @@ from gomdd.analysis.tables import Cell, Table
 from gomdd.chart import Chart, flat_chart_of
 from gomdd.chart.event_trees import EventTree
 from gomdd.systems.compiling import compile
-from gomdd.systems.outcomes import OutcomeSystem, outcome_names
+from gomdd.systems.outcomes import OutcomeSystem, outcome_names, trees_with
 from gomdd.systems.sequences import alignments, sequences
 from gomdd.views.drawing import checked_paths
 from gomdd.views.event_tree_picture import event_tree_graph
@@ -87,12 +87,11 @@ def _has_frequencies(chart: Chart) -> bool:
     return any(tree.frequency is not None or tree.initiator for tree in trees)
 
 
-def _pictures(draft: Draft, chart: Chart, found: Sequences | None) -> Sequence[Part]:
+def _pictures(draft: Draft, trees: Sequence[EventTree], found: Sequences | None) -> Sequence[Part]:
     def sheet(tree: EventTree, _: float) -> SheetGraph:
         checked_paths([tree])
         return SheetGraph(tree.label or tree.name, event_tree_graph(tree, found))
 
-    trees = flat_chart_of(chart).event_trees
     sheets = (draft.attempt(f"The drawing of {tree.name}", partial(sheet, tree)) for tree in trees)
     return viewer_of(draft, "The drawing of the event trees", filter(None, sheets))
 
@@ -113,7 +112,7 @@ def add_event_trees(draft: Draft, chart: Chart) -> None:
             chosen_columns(table, *(name for name in table.columns if name != "frequency"))
             for table in (leading, *tables)
         )
-    parts = [*_pictures(draft, chart, found), *map(_rows, tables)]
+    parts = [*_pictures(draft, flat_chart_of(chart).event_trees, found), *map(_rows, tables)]
     draft.chapters.append(Chapter("Event trees", parts, "event-trees"))
     add_outputs(draft, _outcomes(draft, chart, found), in_full=1)
     draft.result.append(_rows(leading.head(_MOST_LEADING)))
@@ -124,7 +123,7 @@ def add_outcome(draft: Draft, chart: Chart, output: Output, outcome: OutcomeSyst
     if _has_frequencies(chart):
         card = Card("Frequency", outcome.frequency(), _HOW_OFTEN, f"per {chart.time_unit}")
         output.cards.insert(0, card)
-    if pictures := _pictures(draft, chart, None):
+    if pictures := _pictures(draft, trees_with(flat_chart_of(chart), outcome.output), None):
         draft.chapters.append(Chapter("Event trees", [*pictures], "event-trees"))
 
 

@@ -62,7 +62,7 @@ def _safety(output: Output, system: System, end: str) -> list[Card]:
     if (found := output.ask("PFDavg and PFH", lambda: system.sil(output.level))) is None:
         return []
     output.safety = found
-    output.draft.assumptions += found.notes
+    output.draft.cautions += found.notes
     cards = [
         Card("PFDavg", found.pfd_avg, f"The probability of failure, averaged from 0 to {end}."),
         Card("Low demand", _band(found.low_demand), "The band that PFDavg reaches in IEC 61508."),

@@ -64,7 +64,7 @@ def add_picture(draft: Draft, flat: FlatChart, chances: Mapping[str, Chance], me
     operators = {}
     for name, operator in flat.operators.items():
         words = [kind_of(operator, is_tree), data_of(operator, is_tree)]
-        words += [f"{meaning} {', '.join(figures[name])}"] if name in figures else []
+        words += [f"{meaning}: {', '.join(figures[name])}"] if name in figures else []
         operators[name] = operator.label, " · ".join(filter(None, words))
     if viewers := viewer_of(draft, "The drawing", sheets, legend, operators):
         after_trees = any(chapter.anchor == "event-trees" for chapter in draft.chapters)
