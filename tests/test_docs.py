@@ -16,7 +16,7 @@ import gomdd
 from tests.models import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```([\w{}]+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -40,7 +40,7 @@ def test_examples(page, run, request):
                 printed = run(*shlex.split(command)).out
                 assert doctest.OutputChecker().check_output(expected, printed, FLAGS), printed
         else:
-            assert language == "sh", "an example that no test would run"
+            assert language in ("sh", "{toctree}"), "an example that no test would run"
     if page.parent.name == "guides":
         for picture in re.findall(r"\]\(images/(.*?)\)", page.read_text(encoding="utf-8")):
             assert Path(picture).exists(), "a guide's own examples make its pictures"
