@@ -1,5 +1,7 @@
 """The manual as a site: `sphinx-build docs build/manual`."""
 
+from sphinx.application import Sphinx
+
 import gomdd
 
 project, release = "gomdd", gomdd.__version__
@@ -17,3 +19,12 @@ autodoc_default_options = {
     "imported-members": True,
     "inherited-members": "BaseModel, BaseException, Mapping, dict, tuple",
 }
+
+
+def _without_constructor(_app: object, kind: str, name: str, *_: object) -> tuple[str, None] | None:
+    """Queries make the results, so their constructors are no part of the interface."""
+    return ("", None) if kind == "class" and not name.endswith("Chart") else None
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-signature", _without_constructor)
