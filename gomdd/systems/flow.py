@@ -215,10 +215,11 @@ class FlowSystem(System):
         if not self._lowered.depends_on_ranks:
             return super().sweep(parameter, values, level, time=time)
         name = self._lowered.flat.context().resolve(str(parameter), "")
-        numbers = self._weights.sweep_of(name, values).points
+        numbers, _, unit = self._weights.sweep_of(name, values)
         given = np.array(values, dtype=object).ravel()  # with their units
         systems = (self.what_if(parameters={name: value}) for value in given)
-        return Sweep(name, numbers, np.array([each.failure(level, time=time) for each in systems]))
+        failure = np.array([each.failure(level, time=time) for each in systems])
+        return Sweep(name, numbers, failure, unit)
 
     curve = _refused("curve over time", _BY_POINTS)
     mean_failure = _refused("mean over time", _BY_POINTS)

@@ -44,7 +44,7 @@ def flatten_flow(
     flat = dataclasses.replace(flat, events=events)
     if not in_flow_order or any(map(flat.ageing_inputs, events.keys() & flat.operators.keys())):
         flat = _ordered(flat, problems)
-    if problems := problems or figure_problems(flat, notes=True):
+    if problems := problems or figure_problems(flat):
         raise ModelError(*dict.fromkeys(problems))
     return flat
 
@@ -143,7 +143,7 @@ def _group_problems(group: CommonCause, flat: FlatFlow) -> list[str]:
     return found
 
 
-def figure_problems(flat: FlatFlow, notes: bool = False) -> list[str]:
+def figure_problems(flat: FlatFlow) -> list[str]:
     """Evaluate every figure that is not a plain number, once."""
     context = flat.context(time=np.zeros(()))
     found = parameter_problems(flat.parameters, context)
@@ -160,7 +160,7 @@ def figure_problems(flat: FlatFlow, notes: bool = False) -> list[str]:
             if name is None:
                 return [f"the chart's durations: {error}"]
             found.append(f"operator {name!r}: {error}")
-    if notes and not found and context.has_units and flat.header.time_unit is None:
+    if not found and context.has_units and flat.header.time_unit is None:
         _note_bare_times(flat, context)
     return found
 
