@@ -97,6 +97,7 @@ INTERPRETED = [
     *(changed(",,,0.", f",{mark},{mark},0.", "8,\n", f"8,{mark}\n") for mark in ("-", "–", "N/A")),
     changed("A,5", "Pumps\nA,5", "V,11", ",,Logic\n2.,,Gates\n# checked, twice\nV,11"),
     CLEAN + "Total,,,,,0.0007,32,\n",
+    CLEAN + "Total failure rate:,,,,,0.0007\nNote: from the handbook, second edition\n",
     CLEAN + "Sum,17,,,2,0.0007,32,730\n",
     CLEAN + ",,合计,,,=SUM(F2:F6),,\n",
     CLEAN + ",,,,,0.0007,32,\n",
@@ -168,6 +169,7 @@ def test_the_result_is_that_of_the_clean_sheet(text, load):
         ("Tag,type,rate,MTBF\na,5,0.1,10\n", "has both rate and mtbf"),
         ("Tag,type,rate,MTTR\na,5,0.1,eight\n", "row 2, column 'mttr'"),
         ("id,type,rate,Unit\na,5,1,1/yr\nb,5,1,1/moon\n", "row 3, column 'Unit': '1/moon'"),
+        ("id,type,rate,Unit\na,5,1,yr\nb,5,1,h\n", "row 2, column 'Unit': 'yr' is no unit that"),
         ("id,type,rate (FIT),Unit\na,5,1,1/yr\n", "row 2, column 'Unit'.*differs"),
     ],
     ids=lambda value: value[:30] if "\n" not in value else "",
@@ -286,6 +288,7 @@ def test_a_truth_table_as_engineers_keep_it(load):
         "| Total | 2 | 1 |\n```\n"
     )
     assert phi.failure() == 0.625
+    assert load("x,system,notes\n0,0,Total loss\n1,1\n").states == 2
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, overload
 
 from gomdd.chart import Chart
 from gomdd.chart.flow import FlowChart
-from gomdd.errors import ModelError, brief, naming, nearest
+from gomdd.errors import ModelError, brief, naming, nearest, note
 from gomdd.formats import files
 from gomdd.formats.files import PathLike, field_name
 from gomdd.formats.loading import load
@@ -93,6 +93,10 @@ def write_starter(name: str, path: PathLike) -> None:
     if target.exists():
         raise ModelError("the file exists already, and is left as it is", source=str(target))
     suffix = target.suffix.lower()
+    if source.suffix == ".xml" and suffix != ".xml":
+        note(
+            "outside XML a fault tree is a GO chart, which says what works: its OR gates are 'and'"
+        )
     if suffix in (".csv", ".xlsx"):
         with naming(str(target)):
             files.write_bytes(target, starter_bytes(load(source), target))

@@ -199,7 +199,7 @@ class Numbers:
         self._is_shown = len(self._marks) == 1
         if not self._marks and delimiter != ";":
             self._marks = {"."}
-        self.respelt: dict[str, float] = {}
+        self.respelt: dict[str, Any] = {}
 
     def number(self, cell: Any, at_most_one: bool = False) -> float | None:
         """None if the cell is not a number at all."""
@@ -211,7 +211,8 @@ class Numbers:
                 whole, decimal = text[:-4] + text[-3:], text.replace(",", ".") + "0"
                 if not self._is_shown:
                     raise ModelError(f"{text!r} is ambiguous; write {whole} or {decimal}")
-                return self.respelt.setdefault(text, float(whole))
+                self.respelt[text] = whole
+                return float(whole)
             power = exponent_of(match["power"] or match["exponent"] or match["raised"] or "0")
             shift = int(power.strip("^*(){} ")) - {"%": 2, "‰": 3}.get(match["percent"], 0)
             digits = (match["times"] or match["digits"] or "1").replace(",", ".")
@@ -237,7 +238,11 @@ class Numbers:
         """A number, an uncertain number such as "beta(alpha=1; beta=99)", or an expression."""
         if (number := self.number(cell, at_most_one)) is not None:
             unit = parse_unit(cell.suffix) if isinstance(cell, SuffixedNumber) else None
-            return in_unit(number, unit, parameters) if unit and unit.power else number
+            if not unit or not unit.power:
+                return number
+            return self.respelt.setdefault(
+                f"{number:g} {cell.suffix}", with_unit(number, unit, parameters)
+            )
         text = shown(cell)
         if name := parameters.find(text_of(cell)):
             return name

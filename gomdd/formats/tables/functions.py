@@ -62,6 +62,16 @@ def has_lowest_states(grid: Grid, top: int, renaming: Renaming) -> bool:
     )
 
 
+def _remark(row: list[Any], whole_row: Row) -> str | None:
+    """The words of a heading or a total. Beside a full row of states, words are only a note."""
+    if STATE_COLUMN.fullmatch(kind := field_name(row[-1])) or kind in _FACTS:
+        return None
+    texts = (cell for cell in (whole_row if "" in row else row) if isinstance(cell, str))
+    text = next((text for text in texts if re.search(r"[^\W\d]", text)), "")
+    is_heading = text in row and row.count("") == len(row) - 1
+    return text if is_heading or words.TOTAL.match(text) else None
+
+
 def _body(grid: Grid, top: int, columns: list[int], path: Path) -> dict[int, list[Any]]:
     """The cells of each row, without headings, totals and the header's repeats."""
     body, skipped = {}, []
@@ -69,14 +79,9 @@ def _body(grid: Grid, top: int, columns: list[int], path: Path) -> dict[int, lis
         row = [whole_row[at] if at < len(whole_row) else "" for at in columns]
         if number <= top or whole_row == grid.rows[top] or row.count("") == len(row):
             continue
-        texts = [
-            cell for cell in whole_row if isinstance(cell, str) and re.search(r"[^\W\d]", cell)
-        ]
-        if texts and not STATE_COLUMN.fullmatch(kind := field_name(row[-1])) and kind not in _FACTS:
-            is_heading = row.count("") == len(row) - 1 and any(text in row for text in texts)
-            if is_heading or name_key(texts[0]) in words.TOTALS:
-                skipped.append(f"{number} ({texts[0]!r})")
-                continue
+        if remark := _remark(row, whole_row):
+            skipped.append(f"{number} ({remark!r})")
+            continue
         if not all(map(cells.is_blank, row)):
             body[number] = row
     if skipped:

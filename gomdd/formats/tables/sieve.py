@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from gomdd.chart.trade_names import name_key
 from gomdd.errors import brief
 from gomdd.formats.tables import cells, words
 from gomdd.formats.tables.cells import Names
@@ -17,6 +16,7 @@ Filled: TypeAlias = list[tuple[Column, Any]]
 """The cells of a row that hold anything."""
 
 _FIGURE = re.compile(r"[-+.0-9]\S*( \S{1,6})?")
+_SUMMED_TYPE = re.compile(r"([6-9]|1[0-7])(\.0)?")
 _ROUNDING = 5e-3  # of a total, as it is shown
 
 
@@ -89,10 +89,9 @@ class Sieve:
         if "node" in given or ("from" in given and "to" in given):
             return True
         # A row of totals may sum the types too. It has no inputs, which types 6 to 17 need.
-        is_total = name_key(given.get("id")) in words.TOTALS and not self._read_by(row)
         kind = given.get("type")
-        is_summed = is_total and re.fullmatch(r"([6-9]|1[0-9])(\.0)?", str(kind))
-        return bool(self._type_of(kind)) and not is_summed
+        may_be_sum = words.TOTAL.match(str(given.get("id"))) and _SUMMED_TYPE.fullmatch(str(kind))
+        return bool(self._type_of(kind)) and not (may_be_sum and not self._read_by(row))
 
     def _read_by(self, row: Filled) -> list[str]:
         """The names of other rows that this one holds."""
@@ -107,11 +106,14 @@ class Sieve:
 
     def _is_remark(self, row: Filled) -> bool:
         column, first = min(row, key=lambda pair: pair[0].at)
-        if re.match(r"#(?![A-Z/0-9]+[!?]?$)|//", str(first)):  # a comment, and no error code
+        if words.COMMENT.match(str(first)):
             return True
         texts = [x for c, x in row if isinstance(x, str) and c.field not in self._settings]
-        if any(name_key(text) in words.TOTALS for text in texts):
-            return not self._read_by([(c, x) for c, x in row if isinstance(x, str)])
+        if any(map(words.TOTAL.match, texts)):
+            # With inputs, or with a word for its type, it is an operator that has a slip.
+            worded = [(c, x) for c, x in row if isinstance(x, str) and not words.TOTAL.match(x)]
+            has_type = any(c.field == "type" and x[0].isalpha() for c, x in worded)
+            return not has_type and not self._read_by(worded)
         if all(column.field in ("id", "label") for column, _ in row):
             return True
         # Or else a heading stands alone, in the first column or in place of the type.

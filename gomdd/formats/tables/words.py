@@ -32,8 +32,14 @@ INPUT_PLACES = {
 }
 SYSTEM = ("system", "phi", "φ")
 OTHER_SYSTEM = _keys("system state, system level, φ(x), phi(x), 系统, 系统状态, 系統")
-TOTALS = _keys("""total, totals, subtotal, grand total, sum, σ, overall, average, mean, count,
-    summe, gesamt, 合计, 总计, 小计, 合計, 總計, 总和""")
+TOTAL = re.compile(
+    r"\W*(?:(?:sub.?|grand\W)?totals?|sum|summe|gesamt|overall|average|mean|count|[σ∑])(?![a-z])"
+    r"|.*(?:[合总總小][计計]|总和|\stotal\W*$)",
+    re.IGNORECASE,
+)
+"""The text that names a row of totals."""
+COMMENT = re.compile(r"#(?![A-Z/0-9]+[!?]?$)|//|(?i:notes?|sources?|备?注|说明)\s*[:：]")
+"""The start of a row that is a comment. An error such as #N/A is none."""
 
 TYPE_WORDS = (
     "type",
