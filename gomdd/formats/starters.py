@@ -68,16 +68,14 @@ def example(name: str) -> AnyModel: ...
 def example(name: str = "water_supply") -> Loadable:
     """A small model that comes with gomdd, by its own name or by its kind.
 
-    | Name | Kind | What it shows |
-    |---|---|---|
-    | "water_supply" | "go_chart" | Two branches with three levels of service |
-    | "standby_pumps" | "standby" | A duty pump, a cold spare and one crew |
-    | "safety_function" | the same | Tested sensors and valves, with common causes |
-    | "bridge" | "network" | Five pipes, one of which works both ways |
-    | "two_lamps" | "go_flow" | Lamps that are switched on at different times |
-    | "tank_overflow" | "fault_tree" | A fault tree in the Open-PSA format |
-    | "loss_of_power" | "event_tree" | Three sequences over a GO chart |
-    | "service_system" | "structure_function" | Three components with several states |
+    - "water_supply", or "go_chart": two branches with three levels of service.
+    - "standby_pumps", or "standby": a duty pump, a cold spare and one crew.
+    - "safety_function": tested sensors and valves, with common causes.
+    - "bridge", or "network": five pipes between a source and a town.
+    - "two_lamps", or "go_flow": lamps that are switched on at different times.
+    - "tank_overflow", or "fault_tree": a fault tree in the Open-PSA format.
+    - "loss_of_power", or "event_tree": three sequences over a GO chart.
+    - "service_system", or "structure_function": three components with several states.
 
     >>> import gomdd
     >>> round(gomdd.compile(gomdd.example("bridge")).failure(), 12)
