@@ -40,7 +40,8 @@ def workbook(folder, rows, change=lambda book: None):
 @pytest.mark.parametrize("seed", range(25))
 def test_random_charts_survive_saving(seed, tmp_path):
     chart = gomdd.Chart.from_dict(random_chart(seed, EVERY_TYPE, seed % 2, premature=True))
-    jsonschema.validate(chart.to_dict(), gomdd.json_schema()) if seed < 5 else None
+    if seed < 5:
+        jsonschema.Draft202012Validator(gomdd.json_schema()).validate(chart.to_dict())
     for suffix in ("toml", "json"):
         gomdd.save(chart, tmp_path / f"chart.{suffix}")
         assert gomdd.load(tmp_path / f"chart.{suffix}") == chart
@@ -65,6 +66,7 @@ def test_laws_parameters_and_common_causes_survive(suffix, tmp_path):
 
 def test_the_schema_takes_good_charts_only(water):
     schema = jsonschema.Draft202012Validator(gomdd.json_schema())
+    schema.check_schema(schema.schema)
     schema.validate(gomdd.load(COOLING).to_dict())
     schema.validate(data := water.to_dict())
     data["operators"][1]["failur"] = 0.1
@@ -118,6 +120,24 @@ def test_encodings(suffix, encoding, label, tmp_path):
     chart = load(tmp_path, text, suffix, encoding)
     assert label in [operator.label for operator in chart.operators.values()]
     assert gomdd.compile(chart).failure() == FAILURE
+
+
+@pytest.mark.parametrize(
+    ("suffix", "change"),
+    [
+        ("json", lambda t: "// plant\n" + t.replace("\n  ]", ", /* more */\n  ]")),
+        ("json", lambda t: f"```json\n{t}```\n"),
+        ("toml", lambda t: t.replace("states =", "states\xa0=")),
+        ("toml", lambda t: t.replace('id = "é"', 'id = "e\u0301"')),
+    ],
+)
+def test_what_editors_and_copying_leave_in_a_file(suffix, change, tmp_path):
+    chart = gomdd.Chart("http://a,]\xa0b")
+    chart.component("pump", chart.generator("é", failure=0.1), failure=0.1)
+    gomdd.save(chart, tmp_path / f"clean.{suffix}")
+    text = (tmp_path / f"clean.{suffix}").read_text(encoding="utf-8")
+    assert change(text) != text
+    assert load(tmp_path, change(text), suffix) == chart
 
 
 def test_a_guess_is_said_and_can_be_overruled(tmp_path):

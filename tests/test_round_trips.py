@@ -7,6 +7,13 @@ import networkx as nx
 import pytest
 
 import gomdd
+from gomdd.chart.dependency import Dependency
+from gomdd.chart.event_trees import EventSequence, EventTree
+from gomdd.chart.records import CommonCause
+from gomdd.formats.tables.charts import RENAMED
+from gomdd.formats.tables.fields import FLOW_CHART, GO_CHART
+from operators import TYPES
+from operators.flow import FLOW_TYPES
 from tests.flow_oracle import random_flow
 from tests.oracle import close
 
@@ -143,3 +150,16 @@ def test_the_schema_keeps_the_kinds_of_chart_apart(schema):
     assert not schema.is_valid(flow | {"operators": chart["operators"]})
     assert not schema.is_valid(chart | {"operators": flow["operators"]})
     assert not schema.is_valid(flow | {"states": 3})
+
+
+def test_every_field_has_a_column_or_is_known_to_have_none():
+    def fields(*records):
+        return {field for record in records for field in record.model_fields}
+
+    built_in = [kind for kind in TYPES.values() if kind.__module__.startswith("operators")]
+    records = (gomdd.Chart.header_type, CommonCause, Dependency, EventTree, EventSequence)
+    columns = {RENAMED.get(column, column) for column in GO_CHART.fields()}
+    assert fields(*built_in, *records) - columns == {
+        *("rows", "transition_rates", "weibull", "lifetime", "sequences", "forks")
+    }
+    assert fields(*FLOW_TYPES.values()) <= FLOW_CHART.fields().keys()
