@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from gomdd.chart.builder import DECLARATIONS, BaseBuilder, Body, Definition, operator_class
+from gomdd.chart.hints import field_hint
 from gomdd.chart.records import MAX_OPERATORS, Instance, Ports, plain, validated
-from gomdd.errors import LimitError, ModelError, brief, nearest
+from gomdd.errors import LimitError, ModelError, brief
 from operators import TYPES, Operator
 
 BODY_FIELDS = ("parameters", "operators", "common_causes", "dependencies")
@@ -51,7 +52,7 @@ class Reader:
 
     def unknown_fields(self, data: Mapping[str, Any], known: list[str], where: str = "") -> None:
         self.problems += [
-            f"{where}unknown field {name!r}{nearest(name, known)}"
+            f"{where}unknown field {name!r}{field_hint(name, known)}"
             for name in data
             if name not in known
         ]
