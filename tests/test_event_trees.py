@@ -186,6 +186,8 @@ def test_split_fractions_exclude_one_another():
     assert system.importance()["crew"].birnbaum == close(0.8)
     assert system.what_if(parameters={"p": 0.5}).failure() == close(0.6)
     assert system.what_if(states={"crew": 1}).failure() == close(0.2)
+    with pytest.raises(gomdd.ModelError, match="change the parameters"):
+        system.what_if(probabilities={"crew": 0.5})
 
 
 def test_factors_that_are_no_probabilities():

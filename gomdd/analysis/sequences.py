@@ -188,15 +188,15 @@ class Sequences(Tabular, Mapping[tuple[str, str], SequenceRow]):
             for name, (ended, initiated) in totals.items()
         }
 
-    def __getitem__(self, key: tuple[str, str]) -> SequenceRow:
-        if key not in self._rows:
-            wanted = "/".join(map(str, key)) if isinstance(key, tuple) else key
-            hint = nearest(wanted, map("/".join, self._rows))
+    def __getitem__(self, key: tuple[str | int, str | int]) -> SequenceRow:
+        names: Any = tuple(map(str, key)) if isinstance(key, tuple) else (str(key),)
+        if names not in self._rows:
+            hint = nearest("/".join(names), map("/".join, self._rows))
             raise UnknownKey(f"there is no (initiating event, sequence) {brief(key)}{hint}")
-        return self._rows[key]
+        return self._rows[names]
 
     def __contains__(self, key: object) -> bool:
-        return key in self._rows
+        return isinstance(key, tuple) and tuple(map(str, key)) in self._rows
 
     def __iter__(self) -> Iterator[tuple[str, str]]:
         return iter(self._rows)

@@ -4,6 +4,7 @@ import graphlib
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from itertools import chain, islice
 
 import numpy as np
 
@@ -14,22 +15,23 @@ from gomdd.quantities.context import Context
 from operators import Operator
 from operators.basic import Generator
 
+_MOST_PROBLEMS = 20  # each may search every name for a hint
 _FRACTION_TOLERANCE = 1e-4  # SCRAM's, since fractions are typed with few digits
 
 
 def event_tree_problems(flat: FlatChart, broken: Collection[str] = ()) -> list[str]:
     """`broken` names the signals of operators that could not be read, which is said already."""
-    found = [
+    of_trees = (
         f"event tree {tree.name!r}: {problem}"
         for tree in flat.event_trees
-        for problem in (*_name_problems(tree, flat, broken), *_figure_problems(tree, flat))
-    ]
-    found += [
+        for problem in chain(_name_problems(tree, flat, broken), _figure_problems(tree, flat))
+    )
+    of_alignments = (
         f"alignment {alignment.name!r}: {problem}"
         for alignment in flat.alignments
         for problem in _alignment_problems(alignment, flat, broken)
-    ]
-    return found
+    )
+    return list(islice(chain(of_trees, of_alignments), _MOST_PROBLEMS))
 
 
 def forks_in_order(tree: EventTree) -> list[Fork]:

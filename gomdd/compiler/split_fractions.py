@@ -6,7 +6,7 @@ import dataclasses
 import itertools
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -33,6 +33,10 @@ class Choice(Operator):
     """Its own state says which of some named alternatives holds."""
 
     alternatives: tuple[str, ...]
+    probabilities: Any = None  # only a what-if gives them, and is then refused
+
+    def problems(self, worst: int) -> list[str]:
+        return ["its probabilities are an event tree's; change the parameters that they use"]
 
     def own_states(self, worst: int) -> tuple[int, ...]:
         return tuple(range(1, len(self.alternatives) + 1))

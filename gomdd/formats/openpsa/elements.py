@@ -13,6 +13,7 @@ from gomdd.errors import LimitError, ModelError
 from gomdd.formats.files import MAX_NESTING, decode, encode
 
 KEPT_PREFIX = "gomdd-"
+MOST_PROBLEMS = 50  # reading stops there, since each may search every name for a hint
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 _ANNOTATIONS = ("label", "attributes")

@@ -1,16 +1,19 @@
 """The event trees and rules of a model as they are written, with every reference checked."""
 
 import graphlib
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from gomdd.chart.plain_data import Reader
 from gomdd.errors import nearest
-from gomdd.formats.openpsa.elements import Element
+from gomdd.formats.openpsa.elements import MOST_PROBLEMS, Element
 from gomdd.formats.openpsa.figures import Figures, test_name
 from gomdd.formats.openpsa.gates import Gates
 from gomdd.formats.openpsa.units import Formula
+
+T = TypeVar("T")
 
 
 @dataclass(eq=False)
@@ -96,7 +99,7 @@ class Program:
 
     def read(self) -> list[Named]:
         """Reads the bodies, and returns the definitions, each after those that it uses."""
-        for named in self.named.values():
+        for named in self._until_enough_problems(self.named.values()):
             with self._log.noting():
                 named.body = self._body(named)
         try:
@@ -133,10 +136,13 @@ class Program:
 
     def _instructions(self, elements: Sequence[Element], owner: Named) -> list[Instruction]:
         found: list[Instruction] = []
-        for element in elements:
+        for element in self._until_enough_problems(elements):
             with self._log.noting():
                 found += self._instruction(element, owner)
         return found
+
+    def _until_enough_problems(self, items: Iterable[T]) -> Iterator[T]:
+        return itertools.takewhile(lambda _: len(self._log.problems) < MOST_PROBLEMS, items)
 
     def _add(self, named: Named) -> None:
         first = self.named.setdefault((named.kind, named.tree, named.name), named)
@@ -177,7 +183,7 @@ class Program:
         if not element.content:
             raise element.error("a <fork> needs a <path>")
         fork = WrittenFork(event, tree, {})
-        for path in element.content:
+        for path in self._until_enough_problems(element.content):
             with self._log.noting():
                 if path.tag != "path":
                     raise path.unsupported(" in a fork")

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from gomdd.chart import Chart
 from gomdd.chart.plain_data import Reader
-from gomdd.errors import ModelError
+from gomdd.errors import ModelError, brief
 from gomdd.formats.openpsa import scenarios, substitutions
-from gomdd.formats.openpsa.elements import Element
+from gomdd.formats.openpsa.elements import MOST_PROBLEMS, Element
 from gomdd.formats.openpsa.figures import Figures, failure_fields, quantity
 from gomdd.formats.openpsa.gates import Fields, Gates, constant
 from gomdd.formats.openpsa.includes import Includes
@@ -19,8 +18,6 @@ from gomdd.quantities.units import time_unit_of
 
 DEFAULT_MISSION_TIME = 8760.0
 """In hours."""
-
-_MOST_PROBLEMS = 50
 
 
 class _Translation:
@@ -78,7 +75,7 @@ class _Translation:
                 self.places[f"common cause {name!r}"] = element.place
                 self._group(name, element, scope, [member.id for member in members])
         for event in gates.events.by_id.values():
-            if len(self.log.problems) >= _MOST_PROBLEMS:
+            if len(self.log.problems) >= MOST_PROBLEMS:
                 break
             with self.log.noting():
                 self.places[f"operator {event.id!r}"] = event.element.place
@@ -188,7 +185,9 @@ def read(roots: Sequence[Element]) -> Chart:
         ) from None
 
 
-def _mission_time(root: Element, time_unit: str | None, is_used: bool) -> Any:
-    if (kept := root.kept("mission-time")) is not None:
-        return kept
-    return DEFAULT_MISSION_TIME / time_unit_of(time_unit).size if is_used else None
+def _mission_time(root: Element, time_unit: str | None, is_used: bool) -> float | None:
+    if not isinstance(hours := root.kept("mission-time"), int | float | None):
+        raise root.error(f"the mission time must be a number of hours, not {brief(hours)}")
+    if hours is None and not is_used:
+        return None
+    return (DEFAULT_MISSION_TIME if hours is None else hours) / float(time_unit_of(time_unit).size)

@@ -82,6 +82,7 @@ class Interpreter:
 
     def narrowed(self, context: Context, named: Named) -> Context:
         """Without what makes no difference from this definition on."""
+        self.step(len(context.settings) // 2)  # what they cost to carry along
         matters = self._matters[named]
         settings = frozenset(item for item in context.settings if item[0] in matters)
         return Context(settings, context.true & matters)
