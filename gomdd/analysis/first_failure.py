@@ -2,14 +2,20 @@
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gomdd.analysis import mission
-from gomdd.analysis.loss_chains import Step, chain_of, in_series, passing_states, series_parts
+from gomdd.analysis.loss_chains import (
+    chain_of,
+    in_series,
+    joint_diagram,
+    series_parts,
+    variables_in,
+)
 from gomdd.analysis.probability import level_probability
 from gomdd.chart.dependency_chain import DependencyChain, Member
 from gomdd.compiler import CompiledLevels
@@ -63,12 +69,20 @@ class FirstLoss:
     def __init__(self, levels: CompiledLevels, weights: Weights, level: int, watch: Watch) -> None:
         self._levels, self._level, self._watch = levels, level, watch
         self._laws = _Laws(levels, weights, level)
-        parts = series_parts(levels, level, watch)
-        chained = [part for part in parts or () if self._laws.take_a_chain(part)]
+        diagram = joint_diagram(levels, level, watch)
+        parts = series_parts(diagram, watch)
+        chained = [part for part in parts if self._laws.take_a_chain(variables_in(part))]
         self._parts = [chain_of(part, self._laws.chain, watch) for part in chained]
         self._rest: Weights | None = None
-        if parts is None or len(chained) < len(parts):
-            self._rest = self._laws.without(chained)
+        if diagram.root == 0:
+            self._rest = weights
+        elif len(chained) < len(parts):
+            joint = levels.variables.joint
+            costs, first = np.zeros(joint.rows[-1]), np.zeros(len(joint), np.uint32)
+            passing = diagram.most_probable(costs, first, watch.kernel)
+            self._rest = self._laws.holding(
+                {v: passing[v] for p in chained for v in variables_in(p)}
+            )
 
     @cached_property
     def _chains(self) -> list[Chain]:
@@ -133,8 +147,8 @@ class _Laws:
         is_group = isinstance(source, DependencyChain)
         return is_group or free_of_time(self._outset, source.rates) is not None
 
-    def take_a_chain(self, part: Sequence[Step]) -> bool:
-        variables = {step.variable for step in part}
+    def take_a_chain(self, variables: set[int]) -> bool:
+        """Whether the part with these variables needs a chain, or has a small one."""
         without_rates, returning = variables & self._without_rates, variables & self._returning
         if without_rates and returning:
             names = (self._timed[min(some)].name for some in (without_rates, returning))
@@ -143,7 +157,7 @@ class _Laws:
                 " {!r} has none, and is not in series with {!r}, which is repaired or not"
                 " ordered".format(*names)
             )
-        combinations = math.prod(step.following.shape[1] for step in part)
+        combinations = math.prod(self._variables.counts[list(variables)].tolist())
         return bool(returning) or (not without_rates and combinations <= _MOST_COMBINATIONS)
 
     def chain(self, variable: int) -> Chain:
@@ -157,16 +171,14 @@ class _Laws:
         starts, ends = np.nonzero(rates)
         return Chain(initial, starts, ends, rates[starts, ends])
 
-    def without(self, parts: Sequence[Sequence[Step]]) -> Weights:
-        """The weights with the variables of these parts held in states that pass."""
-        held = {variable: s for part in parts for variable, s in passing_states(part).items()}
+    def holding(self, states: Mapping[int, int]) -> Weights:
+        """The weights with some variables held in states. Members' own rows are not weighed."""
+        held = {v: 0 for v, source in self._sources.items() if isinstance(source, Member)}
+        held |= states
         rows, weights = self._variables.rows, copy.copy(self.weights)
         weights.fixed = weights.fixed.copy()
         for variable, state in held.items():
             weights.fixed[rows[variable] : rows[variable + 1]] = 0
             weights.fixed[rows[variable] + state] = 1
-        for variable, source in self._sources.items():
-            if isinstance(source, Member):  # its rows are not weighed
-                held[variable], weights.fixed[rows[variable]] = 0, 1
         weights.varying = [entry for entry in weights.varying if entry[0] not in held]
         return weights

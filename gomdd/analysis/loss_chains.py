@@ -1,19 +1,20 @@
 """The Markov chains over the states that meet a level, read off the level's diagram.
 
-The variables join a chain one by one, in the diagram's order. Each state is labelled with the node
-that it leads to, and after each step the states that behave alike are merged. That finds every
-symmetry and every module that amounts to fewer states, without being told of them.
+Each module of the diagram gets a chain, which its variables and inner modules join one by one. A
+state is labelled with the node that it leads to, and after each step the states that behave alike
+are merged. That finds symmetry without being told of it.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from gomdd.compiler import CompiledLevels
 from gomdd.compiler.dependent import DependentSolver
 from gomdd.errors import LimitError
-from gomdd.mdd import Nodes, Watch
+from gomdd.mdd import Diagram, Watch
+from gomdd.mdd.modules import ModularNodes
 from gomdd.quantities.markov.chain import Chain, Ints
 from gomdd.quantities.markov.lumping import LabelledChain, joined, joined_size, lumped
 
@@ -22,79 +23,105 @@ MAX_MOVES = 6_000_000
 _BYTES_PER_MOVE = 130  # while it is solved
 _BYTES_PER_PAIR = 40
 
+_LOST = -1  # in place of an edge, where the level is lost whatever the rest may be
 _BOTH_MET = np.array([[0, 0], [0, 1]])
 
 
 class Step(NamedTuple):
-    variable: int
-    """Of `variables.joint`."""
+    tested: "int | Part"
+    """A variable of `variables.joint`, or a module."""
     following: Ints
-    """By the label so far and the variable's state, the next label. 0 has lost the level."""
+    """By the label so far and the variable's state or the module's last label, the next label.
+
+    Label 0 has lost the level.
+    """
 
 
-def series_parts(levels: CompiledLevels, level: int, watch: Watch) -> list[list[Step]] | None:
-    """The level as conditions that share no variable, and must all hold. None if it never does."""
-    nodes = _joint_diagram(levels, level, watch)
-    if nodes.root == 0:
-        return None
-    parts, cells = list[list[Step]](), 0
-    edges, positions = np.array([0, nodes.root]), np.array([-1, nodes.position(nodes.root)])
-    while edges[-1] > 1:
-        if len(edges) == 2:
-            parts.append([])
-        tested = np.flatnonzero(positions == positions[edges > 1].min())
-        children = np.array([nodes.children(edge) for edge in edges[tested].tolist()])
-        watch.require((cells := cells + len(edges) * children.shape[1]) * _BYTES_PER_PAIR)
-        watch.poll()
-        targets = np.repeat(edges[:, None], children.shape[1], axis=1)
-        targets[tested] = children
-        variable, before = nodes.variable(int(edges[tested[0]])), (edges, positions)
-        edges, following = np.unique(targets, return_inverse=True)
-        parts[-1].append(Step(variable, following.reshape(targets.shape)))
-        positions = _positions(nodes, edges, *before)
-    return parts
+Part: TypeAlias = list[Step]
 
 
-def _joint_diagram(levels: CompiledLevels, level: int, watch: Watch) -> Nodes:
-    """In the automatic order, which keeps each module together."""
+def joint_diagram(levels: CompiledLevels, level: int, watch: Watch) -> Diagram:
+    """The level over `variables.joint`, in the automatic order."""
     solver, root = levels.solved.solver, int(levels.solved.roots[0, level])
     if not isinstance(solver, DependentSolver) or solver.order is not None:
         circuit, condition = levels.requirement_circuit(level, watch)
         solver, root = levels.variables.solve(circuit, [condition], "diagrams", None, watch), 0
-    built = (solver.joint if isinstance(solver, DependentSolver) else solver).diagrams(watch)
-    space = levels.variables.joint.workspace(built.order, watch)
-    return Nodes(space.freeze(space.load(built.roots[root])))
+    solver = solver.joint if isinstance(solver, DependentSolver) else solver
+    return solver.diagrams(watch).roots[root]
 
 
-def _positions(nodes: Nodes, edges: Ints, known: Ints, known_positions: Ints) -> Ints:
-    places = np.minimum(np.searchsorted(known, edges), len(known) - 1)
-    positions, new = known_positions[places], known[places] != edges
-    positions[new] = [nodes.position(edge) for edge in edges[new].tolist()]
-    return positions
+def series_parts(diagram: Diagram, watch: Watch) -> list[Part]:
+    """A diagram that can hold, as conditions that share no variable and must all hold."""
+    nodes, parts, cells = ModularNodes(diagram), list[Part](), 0
+    pending: list[tuple[int, Part | None]] = [(nodes.root, None)]  # None is in series with the rest
+    while pending:
+        root, module = pending.pop()
+        for edge, following, begins in _steps(nodes, root, module is None):
+            watch.require((cells := cells + following.size) * _BYTES_PER_PAIR)
+            watch.poll()
+            inner, steps = nodes.module(edge), list[Step]()
+            if inner is not None and following.any(axis=0).all():
+                pending.append((inner, steps))
+                following = np.column_stack([0 * following[:, 0], following[:, ::-1]])
+            elif inner is not None:
+                # The level needs the module one way. So it is a part of its own, and empty here.
+                passing = int(following.any(axis=0).argmax())
+                pending.append((inner ^ passing, None))
+                following = np.column_stack([0 * following[:, 0], following[:, passing]])
+            if module is None and begins:
+                parts.append([])
+            tested = nodes.variable(edge) if inner is None else steps
+            (parts[-1] if module is None else module).append(Step(tested, following))
+    return [part for part in parts if any(step.tested != [] for step in part)]
 
 
-def passing_states(part: Sequence[Step]) -> dict[int, int]:
-    """A state for each variable of a part, with which it holds."""
-    label, found = 1, {}
-    for variable, following in part:
-        found[variable] = int(np.flatnonzero(following[label])[0])
-        label = following[label, found[variable]]
+def _steps(nodes: ModularNodes, root: int, is_needed: bool) -> Iterator[tuple[int, Ints, bool]]:
+    """For each thing tested: a node that tests it, the next labels, and if all ways meet there.
+
+    A module's last labels are 0, then false unless the level needs it to be true, and then true.
+    """
+    edges, positions = np.array([_LOST, root]), np.array([-1, nodes.position(root)])
+    while edges[-1] > 1:
+        tested = np.flatnonzero(positions == positions[edges > 1].min())
+        children = np.array([nodes.children(edge) for edge in edges[tested].tolist()])
+        targets = np.repeat(edges[:, None], children.shape[1], axis=1)
+        targets[tested] = np.where(is_needed & (children == 0), _LOST, children)
+        later, following = np.unique(targets, return_inverse=True)
+        yield int(edges[tested[0]]), following.reshape(targets.shape), len(edges) == 2
+        places = np.minimum(np.searchsorted(edges, later), len(edges) - 1)
+        positions, new, edges = positions[places], edges[places] != later, later
+        positions[new] = [nodes.position(edge) for edge in edges[new].tolist()]
+
+
+def _with_modules(part: Part) -> list[Part]:
+    """A part and all the modules within it, each before those that it holds."""
+    found = [part]
+    for outer in found:
+        found += [step.tested for step in outer if isinstance(step.tested, list)]
     return found
 
 
-def chain_of(
-    part: Sequence[Step], own_chain: Callable[[int], Chain], watch: Watch
-) -> LabelledChain:
+def variables_in(part: Part) -> set[int]:
+    return {s.tested for each in _with_modules(part) for s in each if isinstance(s.tested, int)}
+
+
+def chain_of(part: Part, own_chain: Callable[[int], Chain], watch: Watch) -> LabelledChain:
     """State 0 is the loss of the level, and has the label 0. All others have the label 1."""
-    so_far = _always_met()
-    for variable, following in part:
-        columns, number = following.T.tolist(), dict[tuple[int, ...], int]()
-        kinds = np.array([number.setdefault(tuple(column), len(number)) for column in columns])
-        factor = LabelledChain.of(own_chain(variable), kinds)
-        if so_far.chain.size > 2:  # else the joined chain is no larger, and is lumped anyway
-            factor = lumped(factor)
-        so_far = _joined(so_far, factor, np.array(list(number)).T, watch)
-    return so_far
+    done: dict[int, LabelledChain] = {}
+    for each in reversed(_with_modules(part)):
+        so_far = _always_met()
+        for tested, following in each:
+            if isinstance(tested, list):
+                so_far = _joined(so_far, done.pop(id(tested)), following, watch)
+                continue
+            number: dict[tuple[int, ...], int] = {}
+            kinds = [number.setdefault(tuple(way), len(number)) for way in following.T.tolist()]
+            factor = LabelledChain.of(own_chain(tested), np.array(kinds))
+            if so_far.chain.size > 2:  # else the joined chain is no larger, and is lumped anyway
+                factor = lumped(factor)
+            so_far = _joined(so_far, factor, np.array(list(number)).T, watch)
+        done[id(each)] = so_far
+    return done[id(part)]
 
 
 def in_series(chains: Iterable[LabelledChain], most_states: int, watch: Watch) -> list[Chain]:
