@@ -196,6 +196,32 @@ def test_a_network_whose_edges_share_a_crew():
         )
 
 
+def test_the_sequences_of_an_event_tree_share_a_dependency():
+    chart = group([1e-3] * 2, running=1)
+    sequences = [
+        {"name": "duty", "works": ["u0"], "end_state": "safe"},
+        {"name": "spare", "fails": ["u0"], "works": ["u1"], "end_state": "safe"},
+        {"name": "lost", "fails": ["u0", "u1"], "end_state": "damage"},
+    ]
+    chart.event_tree("leak", sequences, frequency=1)
+    found = [row.probability for row in gomdd.sequences(chart, time=1000).values()]
+    assert found == [close(1 / math.e), close(1 / math.e), close(1 - 2 / math.e)]
+    spare = gomdd.compile(chart, "leak/spare")
+    assert spare.failure(time=1000) == close(1 / math.e)
+    assert [cut.probability for cut in spare.cut_sets(time=1000)] == [close(1 - 1 / math.e)]
+    assert gomdd.compile(chart, "damage").diagnose(time=1).posterior["u1"][2] == close(1)
+
+
+def test_sil_averages_and_books_every_loss():
+    chart = gomdd.Chart.from_dict(with_cause(["a", "b"]))
+    system = gomdd.compile(chart)
+    found = system.sil(end=50)
+    assert found.pfd_avg == close(system.mean_failure(end=50))
+    assert found.pfh == close(system.mean_frequency(end=50))
+    booked = [*found.shares.values(), *found.group_shares.values()]
+    assert (len(booked), sum(share.pfh for share in booked)) == (4, close(1))
+
+
 def test_the_pumping_station():
     systems = pumping_station.designs()
     rows = {name: figures for name, *figures in pumping_station.comparison(systems).rows}

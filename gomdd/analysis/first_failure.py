@@ -49,7 +49,9 @@ def unreliability(
 
 
 def mttf(levels: CompiledLevels, weights: Weights, level: int) -> float:
-    if not levels.variables.groups and _stays_lost(levels, weights, level):
+    # A dependency has a chain already, which is quicker to solve than to integrate.
+    is_read_off = levels.variables.groups and levels.has_diagrams
+    if not is_read_off and _stays_lost(levels, weights, level):
         return mission.mttf(levels, weights, level)
     with levels.limits.watch(_TASK, _ADVICE) as watch:
         return FirstLoss(levels, weights, level, watch).mean_time()

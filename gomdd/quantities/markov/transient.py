@@ -150,7 +150,8 @@ def _arnoldi(
     of_ones, first = strode(np.ones(size)), smooth / scale
     basis, length = [first / np.linalg.norm(first)], np.linalg.norm(first)
     small = np.zeros((_MOST_DIRECTIONS + 1, _MOST_DIRECTIONS))
-    before = np.full((len(multiples), 0), np.nan)
+    probes = np.unique(np.geomspace(multiples.min(), multiples.max(), 5))
+    before = np.zeros((len(probes), 0))
     for count in range(1, _MOST_DIRECTIONS + 1):
         lift = 2 * np.abs(basis[-1]).max()  # a stride takes only positive vectors
         following = strode(basis[-1] + lift) - lift * of_ones
@@ -159,12 +160,13 @@ def _arnoldi(
             small[index, count - 1] += along
             following -= along * direction
         small[count, count - 1] = rest = np.linalg.norm(following)
-        parts = length * _motion(small[:count, :count], strides, multiples)
+        parts = length * _motion(small[:count, :count], strides, probes)
         directions = np.array(basis)
         found = parts @ directions
         change = (parts - np.pad(before, ((0, 0), (0, 1)))) @ directions
         is_settled = np.abs(change) <= _PROJECTION_TOLERANCE * np.maximum(found, 1)
         if (is_settled.all() or rest < 1e-14) and np.allclose(found @ scale, 1, rtol=1e-9, atol=0):
+            found = length * _motion(small[:count, :count], strides, multiples) @ directions
             return np.asarray(np.where(found > _PROJECTION_TOLERANCE, found, 0) * scale)
         basis.append(following / rest)
         before = parts
