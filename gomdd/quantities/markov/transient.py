@@ -21,9 +21,10 @@ _MOST_JUMPS = 3000  # expected, in a time that is reached by uniformisation
 _JUMPS_PER_BATCH = 32
 _NEGLIGIBLE = 1e-17
 _FEWEST_STRIDES, _MOST_STRIDES = 8, 512
-_WINDOW = 4  # the longest time that one projection serves, over the shortest
+_WIDEST_WINDOW = 4.0  # the longest time that one projection serves, over the shortest
 _MOST_DIRECTIONS = 120
-_PROJECTION_TOLERANCE = 1e-11
+_AIM, _TOLERANCE = 1e-11, 1e-9  # of a projection, which settles for the second if rounding stops it
+_PATIENCE = 10  # further directions that are tried then
 
 
 def distributions(chain: Chain, times: Floats, poll: Poll = unwatched) -> Floats:
@@ -109,7 +110,7 @@ def _uniformised(chain: Chain, times: Floats, poll: Poll) -> Floats:
 
 def _projected(chain: Chain, times: Floats, poll: Poll) -> Floats:
     found, moving = np.zeros((len(times), chain.size)), chain.leaving() > 0
-    waiting, strides = np.argsort(times), _FEWEST_STRIDES
+    waiting, strides, window = np.argsort(times), _FEWEST_STRIDES, _WIDEST_WINDOW
     while len(waiting):
         unit = times[waiting[0]] / strides
         stride, smooth = Sojourn(chain, np.full(chain.size, 1 / unit), poll), chain.initial
@@ -118,59 +119,57 @@ def _projected(chain: Chain, times: Floats, poll: Poll) -> Floats:
         if strides == _FEWEST_STRIDES and smooth[moving].sum() < 1e-40:  # at rest
             found[waiting] = np.where(moving, 0, smooth)
             break
-        served = waiting[times[waiting] <= _WINDOW * times[waiting[0]]]
-        found[served] = _arnoldi(stride, unit, strides, smooth, times[served] / unit)
+        served = waiting[times[waiting] <= window * times[waiting[0]]]
+        result = _arnoldi(stride, unit, strides, smooth, times[served] / unit)
         # Few strides overstate a state at the end of many slow moves, and so blur it.
-        if (found[served[0]] < 1e-3 * smooth)[~moving & (smooth > TINY)].any():
-            if (strides := 4 * strides) > _MOST_STRIDES:
-                raise _unsettled(chain.size)
-        else:
-            waiting, strides = waiting[len(served) :], _FEWEST_STRIDES
+        if result is not None and (result[0] >= 1e-3 * smooth)[~moving & (smooth > TINY)].all():
+            found[served], waiting, strides = result, waiting[len(served) :], _FEWEST_STRIDES
+        elif result is None and times[served[-1]] > 1.2 * times[served[0]]:
+            window **= 0.5
+        elif (strides := 4 * strides) > _MOST_STRIDES:
+            raise LimitError(
+                f"the Markov chain of {chain.size:,} states does not converge at so long a time"
+            )
     return _normalised(found)
-
-
-def _unsettled(size: int) -> LimitError:
-    return LimitError(f"the Markov chain of {size:,} states does not converge at so long a time")
 
 
 def _arnoldi(
     stride: Sojourn, unit: float, strides: int, smooth: Floats, multiples: Floats
-) -> Floats:
+) -> Floats | None:
     """The distributions at multiples of `unit`, by Arnoldi's method with shift and inversion.
 
     A stride runs the chain for an exponential time with the mean `unit`, and `smooth` is the
     distribution after `strides` of them. Each state is measured against its share of `smooth`,
     so that the error is small beside every probability, and not only beside the largest.
     """
-    scale, size = np.maximum(smooth, TINY), len(smooth)
+    scale = np.maximum(smooth, TINY)
 
     def strode(vector: Floats) -> Floats:
         return np.asarray(stride.times(vector * scale) / unit / scale)
 
-    of_ones, first = strode(np.ones(size)), smooth / scale
-    basis, length = [first / np.linalg.norm(first)], np.linalg.norm(first)
+    of_ones, length = strode(np.ones(len(smooth))), np.linalg.norm(smooth / scale)
+    basis = (smooth / scale / length)[None]
     small = np.zeros((_MOST_DIRECTIONS + 1, _MOST_DIRECTIONS))
     probes = np.unique(np.geomspace(multiples.min(), multiples.max(), 5))
-    before = np.zeros((len(probes), 0))
+    found, least, best = np.zeros((len(probes), len(smooth))), math.inf, 0
     for count in range(1, _MOST_DIRECTIONS + 1):
         lift = 2 * np.abs(basis[-1]).max()  # a stride takes only positive vectors
         following = strode(basis[-1] + lift) - lift * of_ones
-        for index, direction in 2 * list(enumerate(basis)):
-            along = direction @ following
-            small[index, count - 1] += along
-            following -= along * direction
+        for _ in range(2):
+            small[:count, count - 1] += (along := basis @ following)
+            following -= along @ basis
         small[count, count - 1] = rest = np.linalg.norm(following)
-        parts = length * _motion(small[:count, :count], strides, probes)
-        directions = np.array(basis)
-        found = parts @ directions
-        change = (parts - np.pad(before, ((0, 0), (0, 1)))) @ directions
-        is_settled = np.abs(change) <= _PROJECTION_TOLERANCE * np.maximum(found, 1)
-        if (is_settled.all() or rest < 1e-14) and np.allclose(found @ scale, 1, rtol=1e-9, atol=0):
-            found = length * _motion(small[:count, :count], strides, multiples) @ directions
-            return np.asarray(np.where(found > _PROJECTION_TOLERANCE, found, 0) * scale)
-        basis.append(following / rest)
-        before = parts
-    raise _unsettled(size)
+        before, found = found, length * _motion(small[:count, :count], strides, probes) @ basis
+        change = 0 if rest < 1e-14 else np.max(np.abs(found - before) / np.maximum(found, 1))
+        if (error := np.maximum(change, np.abs(found @ scale - 1).max())) < least:
+            least, best = error, count
+        if least <= _AIM or rest < 1e-14 or (least < 1e-3 and count > best + _PATIENCE):
+            break
+        basis = np.vstack([basis, following / rest])
+    if least > _TOLERANCE:
+        return None
+    found = length * _motion(small[:best, :best], strides, multiples) @ basis[:best]
+    return np.asarray(np.where(found > max(least, _AIM), found, 0) * scale)
 
 
 def _motion(stride: Floats, strides: int, multiples: Floats) -> Floats:
