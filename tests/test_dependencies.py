@@ -285,6 +285,12 @@ def test_bad_dependencies_are_named(data, message):
         gomdd.Chart.from_dict(data)
 
 
+def test_the_member_that_leaves_no_steady_state_is_named():
+    chart = gomdd.Chart.from_dict(pumps_with({"rate": 1}, ["b", "a"], running=1))
+    with pytest.raises(gomdd.ModelError, match="since its member 'a' is never repaired"):
+        gomdd.compile(chart).steady_state()
+
+
 def test_thirteen_members_are_refused():
     with pytest.raises(gomdd.ModelError, match="has 13 members, and the limit is 12"):
         group([1] * 13, running=1).validate()

@@ -127,8 +127,8 @@ class DependencyChain(Source):
         """A row for each state."""
         return context.once(self, self._solved)
 
-    def settled(self, context: Context) -> Floats | None:
-        """The same in the long run. None if a member can fail for good."""
+    def settled(self, context: Context) -> Floats:
+        """The same in the long run."""
         return context.once(self, self._settled)
 
     def weights(self, context: Context) -> Sequence[Floats]:
@@ -137,9 +137,9 @@ class DependencyChain(Source):
     def flows(self, context: Context) -> Flows:
         return self._flows(self.distribution(context), context)
 
-    def long_run(self, context: Context) -> tuple[Floats, Flows] | None:
+    def long_run(self, context: Context) -> tuple[Floats, Flows]:
         shares = self.settled(context)
-        return None if shares is None else (shares, self._flows(shares, context))
+        return shares, self._flows(shares, context)
 
     def is_lifetime(self, context: Context) -> bool:
         return self.chain(self.figures(context)).only_rises
@@ -163,8 +163,16 @@ class DependencyChain(Source):
             found = self._sampled(rows.reshape(len(times), figures.shape[-1]), times, context.poll)
         return np.ascontiguousarray(found.T).reshape(found.shape[1], *shape)
 
-    def _settled(self, context: Context) -> Floats | None:
-        return long_run(self.chain(self.figures(context)))
+    def _settled(self, context: Context) -> Floats:
+        chain, count = self.chain(figures := self.figures(context)), len(self.members)
+        if (shares := long_run(chain, context.poll)) is None:
+            can_fail = failed_members(count)[:, chain.reachable[0]].any(axis=1)
+            lost = self.members[np.argmax(can_fail & (figures[2 * count : 3 * count] == 0))]
+            raise ModelError(
+                f"dependency {self.name!r} has no steady state, since its member {lost.name!r} is"
+                " never repaired; mean_failure and mean_frequency give averages over an interval"
+            )
+        return shares
 
     def _flows(self, shares: Floats, context: Context) -> Flows:
         figures = self.figures(context)
@@ -226,9 +234,8 @@ class Member(Source):
     def flows(self, context: Context) -> Flows:
         return _no_flows(context.time.shape)
 
-    def long_run(self, context: Context) -> tuple[Floats, Flows] | None:
-        shares = self.group.settled(context)
-        return None if shares is None else (self._summed(shares), _no_flows(()))
+    def long_run(self, context: Context) -> tuple[Floats, Flows]:
+        return self._summed(self.group.settled(context)), _no_flows(())
 
     def is_lifetime(self, context: Context) -> bool:
         return self.group.is_lifetime(context)

@@ -203,7 +203,7 @@ def mean_time_to(chain: Chain, goal: int, poll: Poll = unwatched) -> float:
     return float(_finite(times.sum()))
 
 
-def long_run(chain: Chain) -> Floats | None:
+def long_run(chain: Chain, poll: Poll = unwatched) -> Floats | None:
     """The stationary distribution of a chain that starts in one state.
 
     None if it can leave that state for good.
@@ -216,6 +216,6 @@ def long_run(chain: Chain) -> Floats | None:
     if len(states) > 1:
         away = chain.starts == 0
         entering = np.bincount(chain.ends[away], chain.rates[away], chain.size).astype(np.float64)
-        others = Sojourn(chain.among(np.arange(1, chain.size)), chain.rates_into(0)[1:])
+        others = Sojourn(chain.among(np.arange(1, chain.size)), chain.rates_into(0)[1:], poll)
         shares[states[1:]] = others.times(entering[1:])
     return np.asarray(shares / shares.sum())
