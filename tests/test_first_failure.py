@@ -108,6 +108,14 @@ def test_parts_in_series_are_solved_apart():
     assert system.mttf() == close(spans @ (survival * np.exp(-((times / 3000) ** 2))) @ shares)
 
 
+def test_a_standby_pair_in_series_with_a_wearing_part():
+    chart = gomdd.Chart()
+    pumps = [chart.generator(name, rate=1) for name in "ab"]
+    chart.dependency("d", pumps, running=1)
+    chart.component("seal", chart.or_gate("flow", pumps), weibull={"shape": 1, "scale": 1})
+    assert gomdd.compile(chart).mttf() == close(1 / 2 + 1 / 4)
+
+
 def test_fixed_probabilities_and_initial_failures_set_the_start():
     chart = gomdd.Chart()
     pump = chart.generator("pump", rate=0.5, repair_rate=9, initial_failure=0.2)

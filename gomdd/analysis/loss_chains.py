@@ -5,6 +5,7 @@ state is labelled with the node that it leads to, and after each step the states
 are merged. That finds symmetry without being told of it.
 """
 
+import dataclasses
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
@@ -22,6 +23,12 @@ MAX_STATES = 300_000
 MAX_MOVES = 6_000_000
 _BYTES_PER_MOVE = 130  # while it is solved
 _BYTES_PER_PAIR = 40
+_MOST_DIAGRAM_BYTES = 1 << 27
+_INSTEAD = (
+    "Ask instead for mean_frequency, which times the time bounds the chance of a loss since time 0,"
+    " or for steady_state, where 1 / failure_rate is near the MTTF if repair is fast; or take an"
+    " inner signal"
+)
 
 _LOST = -1  # in place of an edge, where the level is lost whatever the rest may be
 _BOTH_MET = np.array([[0, 0], [0, 1]])
@@ -42,6 +49,19 @@ Part: TypeAlias = list[Step]
 
 def joint_diagram(levels: CompiledLevels, level: int, watch: Watch) -> Diagram:
     """The level over `variables.joint`, in the automatic order."""
+    if levels.has_diagrams or levels.limits.memory <= _MOST_DIAGRAM_BYTES:
+        return _built(levels, level, watch)
+    # Elimination was chosen, so the diagram may be out of reach. Then so is the chain.
+    modest = dataclasses.replace(levels.limits, memory=_MOST_DIAGRAM_BYTES)
+    try:
+        return _built(levels, level, modest.watch("building the diagram for the first loss"))
+    except MemoryError:
+        raise LimitError(
+            f"the level is too intricate for a Markov chain of its first loss. {_INSTEAD}"
+        ) from None
+
+
+def _built(levels: CompiledLevels, level: int, watch: Watch) -> Diagram:
     solver, root = levels.solved.solver, int(levels.solved.roots[0, level])
     if not isinstance(solver, DependentSolver) or solver.order is not None:
         circuit, condition = levels.requirement_circuit(level, watch)
@@ -151,9 +171,7 @@ def _joined(
         if count > most:
             raise LimitError(
                 f"the Markov chain of the first loss would reach {count:,} {noun}, and the limit"
-                f" is {most:,}. Ask instead for failure or mean_frequency, whose product with the"
-                " time is a bound on unreliability, or for steady_state, where 1 / failure_rate is"
-                " near the MTTF if repair is fast; or take an inner signal"
+                f" is {most:,}. {_INSTEAD}"
             )
     watch.require(moves * _BYTES_PER_MOVE + first.chain.size * second.chain.size * _BYTES_PER_PAIR)
     watch.poll()

@@ -167,7 +167,7 @@ class DependencyChain(Source):
         chain, count = self.chain(figures := self.figures(context)), len(self.members)
         if (shares := long_run(chain, context.poll)) is None:
             can_fail = failed_members(count)[:, chain.reachable[0]].any(axis=1)
-            lost = self.members[np.argmax(can_fail & (figures[2 * count : 3 * count] == 0))]
+            lost = self.members[int(np.argmax(can_fail & (figures[2 * count : 3 * count] == 0)))]
             raise ModelError(
                 f"dependency {self.name!r} has no steady state, since its member {lost.name!r} is"
                 " never repaired; mean_failure and mean_frequency give averages over an interval"
