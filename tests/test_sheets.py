@@ -112,6 +112,7 @@ AS_IT_IS = [
         )
     ),
     changed("730", "7.3×10²"),
+    changed("730", "10-2 + 722"),
     f"```csv\n{CLEAN}```\n",
     "| "
     + CLEAN.replace(",", " | ")
@@ -145,6 +146,7 @@ def test_the_result_is_that_of_the_clean_sheet(text, load):
         (changed("Supply", '"Supply'), "line 6: .*check the quotes"),
         ('x,system,notes\n0,0,"off\n1,1,"on"\n', "line 2: .*check the quotes"),
         (changed("0.0001", "10-4"), "row 2, column 'rate'.*lost a superscript"),
+        (changed("0.0001", "2*10-4 /h"), "row 2, column 'rate'.*lost a superscript"),
         (changed("0.0001", "0.0001²"), "row 2, column 'rate'.*footnote"),
         (changed("730", "2024-01-31"), "row 3, column 'test_interval'.*a date"),
         (changed("Out,2", "Total,ORR"), "row 6, operator 'Total': unknown type"),

@@ -246,7 +246,8 @@ class Numbers:
         text = shown(cell)
         if name := parameters.find(text_of(cell)):
             return name
-        if _FLATTENED.match(text):
+        flat = _FLATTENED.match(text)
+        if flat and (flat[0] == text or parse_unit(text[flat.end() :])):
             raise ModelError(
                 f"{brief(text)} is ambiguous: it may have lost a superscript;"
                 f" write {brief(text.replace('10-', '10^-', 1))}, or the number itself"

@@ -95,7 +95,8 @@ def find(grid: Grid, layout: Layout, renaming: Renaming) -> Header | None:
             {m.field for m in found} for cell in given if (found := titles.meanings(cell, fields))
         ]
 
-    plain = (n for n, row in grid.rows.items() if keys <= {field_name(cell) for cell in row})
+    worded = ((n, row) for n, row in grid.rows.items() if layout.keys[1] in str(row).casefold())
+    plain = (n for n, row in worded if keys <= {field_name(cell) for cell in row})
     if not (top := next(plain, None)):
         head = itertools.islice(grid.rows.items(), _ROWS_SEARCHED)
         rows = {n: named(row) for n, row in head if len(row) > 1}
