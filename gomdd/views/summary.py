@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -83,6 +83,10 @@ def limited(model: Model, **limits: Any) -> Iterator[None]:
         levels.limits = before
 
 
+def _on_trial(model: Model) -> AbstractContextManager[None]:
+    return limited(model, memory=min(parts_of(model).levels.limits.memory, TRIAL_MEMORY))
+
+
 def has_diagrams(model: Model) -> bool:
     """Whether whole lists of sets can be had.
 
@@ -91,7 +95,7 @@ def has_diagrams(model: Model) -> bool:
     levels = parts_of(model).levels
     if not levels.has_diagrams and levels not in _diagram_fits:
         _diagram_fits[levels] = False
-        with suppress(LimitError), limited(model, memory=min(levels.limits.memory, TRIAL_MEMORY)):
+        with suppress(LimitError), _on_trial(model):
             levels.diagram(levels.worst - 1)
             _diagram_fits[levels] = True
     return levels.has_diagrams or _diagram_fits[levels]
@@ -141,7 +145,8 @@ def listing(model: Model, kind: Kind, level: int, top: int, time: float | None =
         table = Table(title, SET_COLUMNS, [], [f"Not computed: {error}."])
         return Listing(table, [], {"not_computed": str(error)}, isinstance(error, LimitError))
     if kind == "cut":
-        table, data["coherent"] = with_coherence(table, model, level)
+        with nullcontext() if has_diagrams(model) else _on_trial(model):
+            table, data["coherent"] = with_coherence(table, model, level)
     return Listing(table, leading, data, False)
 
 
