@@ -88,7 +88,7 @@ def random_schematic(seed, has_loops):
 @pytest.mark.parametrize("seed", range(16))
 def test_folding_puts_each_operator_on_one_small_sheet(seed):
     schematic = random_schematic(seed, has_loops=seed % 2)
-    sheets, found = [(folded(schematic), 1)], []
+    sheets, found = [(folded(schematic, [*schematic.symbols]), 1)], []
     for sheet, depth in sheets:
         assert 0 < len(sheet.items) <= MOST_ITEMS and depth <= 10
         sheets += [(item, depth + 1) for item in sheet.items if isinstance(item, Sheet)]
@@ -102,7 +102,7 @@ def test_independent_trains_fold_as_modules():
         ends = [chart.generator(f"{train}{at}", failure=0.1) for at in range(25)]
         chart.and_gate(train, *ends)
     chart.or_gate("any", *"ABC")
-    *modules, last = folded(schematic_of(flat_chart_of(chart), ["any"])).items
+    *modules, last = folded(schematic_of(flat_chart_of(chart), ["any"]), [*chart.operators]).items
     assert [(m.title, len(m.members)) for m in modules] == [(f"Module {t}", 26) for t in "ABC"]
     assert last == "any"
 

@@ -15,10 +15,10 @@ _SMALLEST_MODULE = 3
 _OUTSIDE = -1  # stands for whatever reads the items of a sheet
 
 
-def folded(schematic: Schematic) -> Sheet:
-    """The top sheet. Each symbol is on exactly one sheet, and none has over `MOST_ITEMS` items."""
+def folded(schematic: Schematic, shown: Sequence[str]) -> Sheet:
+    """The top sheet. Each symbol shown is on one sheet, and none has over `MOST_ITEMS` items."""
     within: dict[str, list[Item]] = defaultdict(list)
-    for symbol in schematic.symbols.values():
+    for symbol in map(schematic.symbols.__getitem__, shown):
         within[symbol.scope].append(symbol.id)
         scope = symbol.scope
         while scope and (scope := outer_scope(scope)) not in within:
@@ -26,7 +26,7 @@ def folded(schematic: Schematic) -> Sheet:
     for scope in sorted(within, key=lambda scope: -scope.count("/"))[:-1]:
         sheet = Sheet(f"Sub-chart {scope[:-1]}", _fitted(schematic, within[scope]))
         within[outer_scope(scope)] += [sheet] if len(sheet.members) > 1 else sheet.items
-    return Sheet("Whole chart", _fitted(schematic, within[""]))
+    return Sheet("Overview", _fitted(schematic, within[""]))
 
 
 def _fitted(schematic: Schematic, items: Sequence[Item]) -> list[Item]:

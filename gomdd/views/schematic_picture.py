@@ -171,9 +171,11 @@ def sheet_graph(schematic: Schematic, sheet: Sheet, figures: Figures | None = No
     return graph
 
 
-def schematic_sheets(schematic: Schematic, figures: Figures) -> Iterator[SheetGraph]:
-    """The whole chart, folded into sheets that can each be read on a page."""
-    sheets = [(folded(schematic), 0)]
+def schematic_sheets(
+    schematic: Schematic, shown: Sequence[str], figures: Figures
+) -> Iterator[SheetGraph]:
+    """The symbols in `shown`, folded into sheets that can each be read on a page."""
+    sheets = [(folded(schematic, shown), 0)]
     sheets[0][0].number = 1
     for sheet, parent in sheets:  # which grows meanwhile
         for item in sheet.items:

@@ -17,10 +17,10 @@ from gomdd.views.report.event_trees import add_alignments, add_event_trees, add_
 from gomdd.views.report.findings import add_outputs, compiled_outputs
 from gomdd.views.report.inputs import input_chapter
 from gomdd.views.report.parts import Chapter, Rows, counted
-from gomdd.views.report.picture import add_picture
+from gomdd.views.report.picture import add_picture, chosen_signal
 from gomdd.views.summary import idle_note
 
-_MOST_VALUES = 12  # for a column each
+_MOST_VALUES = 7  # for a column each, within the width of a page
 
 
 def _failures(draft: Draft, flat: FlatChart, found: Signals) -> dict[str, Chance]:
@@ -43,6 +43,8 @@ def _signals_chapter(
     columns = [noun, "label", "probability" if noun == "event" else "failure"]
     lead = f"For each {noun}, the {meaning}"
     lead += ", and that of each of its values." if table.columns[values] else "."
+    if len(table.columns[2:]) > _MOST_VALUES:
+        lead += " The command `gomdd signals` gives that of each value."
     part = Rows(
         Table("", [*columns, *table.columns[values]], rows, table.notes),
         lead=lead,
@@ -59,7 +61,11 @@ def _add_picture_and_signals(draft: Draft, chart: Chart) -> None:
         method, memory = request.method, request.memory_limit
         return signals(chart, names, method=method, memory_limit=memory, time_limit=seconds)
 
-    names = [*network.nodes] if (network := network_of(flat)) else None
+    names = None
+    if network := network_of(flat):
+        names = [*network.nodes]
+    elif signal := chosen_signal(draft, flat):
+        names = [name for each in flat.upstream([flat.signal(signal)]) for name in each.outputs()]
     found = draft.attempt("The probabilities of inner signals", partial(solved, names=names))
     sources = [name for name, by in flat.producers.items() if not flat.operators[by].inputs]
     if found is None and sources:

@@ -1,6 +1,6 @@
 """The chapter that holds the drawing of a chart."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 from gomdd.analysis.tables import Chance, show
 from gomdd.chart import FlatChart
@@ -39,11 +39,18 @@ def _mark_groups(draft: Draft, flat: FlatChart) -> None:
         draft.elements.setdefault(name, shown)
 
 
+def chosen_signal(draft: Draft, flat: FlatChart) -> str | None:
+    """The signal that the report keeps to. None if `output` names an outcome or a phase."""
+    output = None if draft.request.output is None else str(draft.request.output)
+    return output if output in flat.producers or output in flat.aliases else None
+
+
 def _sheets(
-    flat: FlatChart, signals: Sequence[str], figures: Figures
+    flat: FlatChart, signal: str | None, figures: Figures
 ) -> tuple[str, str, Iterable[SheetGraph]]:
     """With their title and legend. A network that is too large for one picture folds as a chart."""
-    schematic, network = schematic_of(flat, signals), network_of(flat)
+    schematic = schematic_of(flat, [signal] if signal else top_signals(flat))
+    network = network_of(flat)
     if network and fits_a_picture(network, schematic.symbols):
         graph = network_graph(network, schematic, figures=figures)
         graph.graph_attr["label"] = ""
@@ -51,14 +58,15 @@ def _sheets(
         return "Network", network_legend(network), [sheet]
     if is_fault_tree(flat):
         return "Fault tree", schematic.legend, fault_tree_sheets(schematic, figures)
-    return "Chart", schematic.legend, schematic_sheets(schematic, figures)
+    wanted = set(schematic.upstream()) if signal else schematic.symbols
+    shown = [name for name in schematic.symbols if name in wanted]
+    return "Chart", schematic.legend, schematic_sheets(schematic, shown, figures)
 
 
 def add_picture(draft: Draft, flat: FlatChart, chances: Mapping[str, Chance], meaning: str) -> None:
     """`chances` are the figures of the signals, and `meaning` says what such a figure is."""
-    output, figures = str(draft.request.output), _figures(flat, chances)
-    is_signal = draft.request.output is not None and output in (*flat.producers, *flat.aliases)
-    title, legend, sheets = _sheets(flat, [output] if is_signal else top_signals(flat), figures)
+    figures = _figures(flat, chances)
+    title, legend, sheets = _sheets(flat, chosen_signal(draft, flat), figures)
     legend += f" Figures in brown: the {meaning}." * bool(figures)
     is_tree = is_fault_tree(flat)
     operators = {}
