@@ -19,6 +19,7 @@ from gomdd.views.report.findings import add_outputs, output_of
 from gomdd.views.report.measures import SEQUENCE_COLUMNS
 from gomdd.views.report.output import Output
 from gomdd.views.report.parts import Card, Chapter, Part, Rows, chosen_columns, counted
+from gomdd.views.report.sets import given_items
 from gomdd.views.report.viewers import viewer_of
 from gomdd.views.schematic import SheetGraph
 
@@ -50,7 +51,7 @@ def _cards(found: Sequences, table: Table, row: Sequence[Cell], is_frequent: boo
 
 
 def _outcomes(draft: Draft, chart: Chart, found: Sequences) -> list[Output]:
-    """The most frequent end states, or else sequences, among those that need some fault."""
+    """The most frequent end states, or else sequences, apart from the usual faultless course."""
     flat, request, (whole, *others) = flat_chart_of(chart), draft.request, found.tables()
     table = others[0] if found.end_states else whole
     names = dict(zip(map(tuple, table.rows), outcome_names(flat), strict=False))
@@ -64,7 +65,8 @@ def _outcomes(draft: Draft, chart: Chart, found: Sequences) -> list[Output]:
             memory_limit=request.memory_limit,
             time_limit=seconds,
         )
-        return None if system.cut_sets(max_order=0) else output_of(draft, system, None)
+        is_normal = system.failure() > 0.5 and system.cut_sets(max_order=given_items(system))
+        return None if is_normal else output_of(draft, system, None)
 
     outputs: list[Output] = []
     possible = (row for row in _by_frequency(table).rows if row[table.columns.index("probability")])
@@ -72,7 +74,7 @@ def _outcomes(draft: Draft, chart: Chart, found: Sequences) -> list[Output]:
         if tried == _MOST_TRIED or len(outputs) == _MOST_OUTCOMES:
             draft.left_out.append(
                 f"Cut sets and importance are given for {counted(len(outputs), 'outcome')}, the"
-                " most frequent that need a fault; choose another with output (--output)."
+                " most frequent apart from the usual course; choose another with output (--output)."
             )
             break
         name = names[tuple(row)]

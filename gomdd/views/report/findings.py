@@ -110,7 +110,7 @@ def _in_short(rows: Rows | None, most: int) -> str:
     return "; ".join(names[:most]) + more if names else rows.table.notes[0]
 
 
-def _overview(outputs: Sequence[Output]) -> Rows:
+def _overview(title: str, outputs: Sequence[Output]) -> Rows:
     rows = [
         (
             output.title,
@@ -122,7 +122,7 @@ def _overview(outputs: Sequence[Output]) -> Rows:
         for output in outputs
     ]
     columns = ("result", "measure", "value", "single points of failure", "leading contributor")
-    return Rows(Table("", columns, rows).head(MOST_ROWS))
+    return Rows(Table(title, columns, rows).head(MOST_ROWS))
 
 
 def add_outputs(draft: Draft, outputs: Sequence[Output], in_full: int | None = None) -> None:
@@ -140,7 +140,8 @@ def add_outputs(draft: Draft, outputs: Sequence[Output], in_full: int | None = N
         if output.chapter.parts:
             draft.chapters.append(output.chapter)
     if outputs[in_full:]:
-        draft.result.append(_overview(outputs[in_full:]))
+        title = "Other results" if in_full else "Outputs"
+        draft.result.append(_overview(title, outputs[in_full:]))
     if len(outputs) > MOST_DETAILED:
         draft.left_out.append(
             f"Only the first {MOST_DETAILED} outputs have a section of their own;"

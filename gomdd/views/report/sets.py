@@ -4,8 +4,9 @@ from functools import partial
 
 from gomdd.analysis.sets import Kind, sets_table
 from gomdd.analysis.tables import Table
+from gomdd.compiler.event_trees import LoweredTrees
 from gomdd.systems.flow import FlowSystem
-from gomdd.systems.model import numbering_of
+from gomdd.systems.model import Model, numbering_of, parts_of
 from gomdd.systems.outcomes import OutcomeSystem
 from gomdd.views import summary
 from gomdd.views.report.draft import MOST_ROWS
@@ -38,20 +39,28 @@ def _worded(table: Table, *columns: str) -> Table:
     return chosen_columns(Table(table.title, table.columns, rows, table.notes), *columns)
 
 
+def given_items(model: Model) -> int:
+    """How many items of a cut set are no faults: one, if it names its initiating event."""
+    lowered = parts_of(model).lowered
+    return int(isinstance(lowered, LoweredTrees) and bool(lowered.initiating_choice))
+
+
 def single_points(output: Output) -> Rows | None:
-    """Every cut set of one item, whatever its probability."""
+    """Every cut set of one fault, whatever its probability."""
 
     def find() -> Rows:
-        sets = output.model.cut_sets(output.level, max_order=1, time=output.worst_time)
+        order = 1 + given_items(output.model)
+        sets = output.model.cut_sets(output.level, max_order=order, time=output.worst_time)
         leading, title = sets.top(MOST_ROWS), "Single points of failure"
         if not leading or not leading[0].order:
             remark = "It fails with every item nominal." if leading else NO_SINGLE_POINT
             return Rows(Table(title, (), [], [remark]), bars=["share"], measures=_FAULT_COLUMNS)
         listed = _worded(sets_table(sets, leading), "in words", "probability", "share")
+        after = ", after its initiating event" * (order > 1)
         cut = [f"The first {MOST_ROWS:,} are shown."] * (sets.count > MOST_ROWS)
         return Rows(
             Table(f"{title}: {sets.count:,}", listed.columns, listed.rows, cut),
-            lead=f"Each of these causes the failure by itself.{output.at_worst}",
+            lead=f"Each of these causes the failure by itself{after}.{output.at_worst}",
             marks=[found.states for found in leading],
             bars=["share"],
             measures=_FAULT_COLUMNS,
@@ -112,4 +121,4 @@ def add_sets(output: Output) -> None:
             is_coded = kind == "cut" and not isinstance(output.model, FlowSystem)
             remarks = meaning + _NOTATION * is_coded + output.at_worst
             heading = Heading(f"{kind.capitalize()} sets", anchor=kind)
-            output.chapter.parts += [heading, Text(remarks, "note"), *tables]
+            output.chapter.parts += [heading, Text(remarks), *tables]
