@@ -24,7 +24,7 @@ def main() -> int:
         chromium() as page,
         opened(page, water, Path(folder)),
     ):
-        page.set_viewport_size({"width": 1280, "height": 1500})
+        page.set_viewport_size({"width": 1280, "height": 1580})
         page.locator("#result tbody tr").first.click()
         page.screenshot(path=IMAGES / "report.png")
     # The guides' own examples make their pictures.

@@ -8,6 +8,7 @@ import pytest
 import gomdd
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+PRINTED_WIDTH = 680  # pixels within the margins of A4
 MARKUP = "</svg><script>alert(1)</script><img src=x>{{ 7 * 7 }} $a^$ '\" 水源"
 
 
@@ -25,7 +26,7 @@ def chromium(**options):
 
 @contextmanager
 def opened(page, model, folder, **options):
-    """Whatever the test does, the page raises no error, loads nothing and runs only its script."""
+    """Whatever is done, the page raises no error, loads nothing, and fits screen and paper."""
     gomdd.report(model, path := folder / "report.html", **options)
     trouble, requests = [], []
     listeners = {
@@ -42,6 +43,9 @@ def opened(page, model, folder, **options):
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         assert page.evaluate("document.scripts.length") == 1
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        page.emulate_media(media="print")
+        page.evaluate(f"document.body.style.width = '{PRINTED_WIDTH}px'")
+        assert page.evaluate("document.body.scrollWidth") <= PRINTED_WIDTH
         assert trouble == []
         assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
     finally:

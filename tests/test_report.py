@@ -1,6 +1,8 @@
 """The report of each kind of model, driven in a browser."""
 
 import hashlib
+import math
+from pathlib import Path
 
 import pytest
 
@@ -181,8 +183,9 @@ def test_a_tested_model_leads_with_its_average(page, tmp_path):
         (first, average), band, (_, pfh), _ = cards(page).items()
         assert first == "PFDavg" and float(average) == pytest.approx(safety.pfd_avg, rel=1e-5)
         assert band == ("Low demand", f"SIL {safety.low_demand}") and pfh.endswith("per h")
-        name, _, share = rows(block(page, "Leading contributors"))[0]
+        name, own, share = rows(block(page, "Leading contributors"))[0]
         assert name == "valves (common cause)"
+        assert own == f"{safety.importance.probabilities['valves[XV1,XV2]']:.6g}"
         assert share == f"{100 * safety.group_shares['valves'].pfd_avg:.3g}%"
         assert "are not judged" in page.inner_text("#assumptions")
         # The mission ends on a test, where the sets would be at their least probable.
@@ -235,6 +238,18 @@ def test_an_event_tree(page, tmp_path):
         assert "batteries" in choose_first_cut_set(page)[0]
 
 
+def test_an_initiating_event_is_no_second_fault(page, tmp_path):
+    chart = gomdd.example("loss_of_power")
+    held = {"name": "held", "works": ["turbine pump"], "end_state": "safe"}
+    lost = {"name": "lost", "fails": ["turbine pump"], "end_state": "damage"}
+    chart.event_tree("leak", [held, lost], frequency="0.01/yr")
+    with opened(page, chart, tmp_path):
+        assert page.locator("#result h3").all_inner_texts() == ["Outcome damage"]
+        pump, batteries = rows(block(page, "Single points of failure: 2"))
+        assert pump[:2] == ["leak and Turbine-driven pump failed", f"{0.05 / 11:.6g}"]
+        assert batteries[0].endswith("Station batteries failed") and batteries[1] == "0.0001"
+
+
 def test_one_sequence_of_an_event_tree(page, tmp_path):
     with opened(page, labelled("loss_of_power"), tmp_path, output="loss of power/rescued"):
         rescued = 0.9999 * 0.02**2 * 0.95
@@ -274,9 +289,35 @@ def test_a_structure_function(page, tmp_path):
 
 def test_the_page_names_what_ran_out_of_time(water, tmp_path, monkeypatch):
     monkeypatch.setattr("gomdd.views.report.draft.EXTRAS_SECONDS", 1e-9)
+    monkeypatch.setattr("gomdd.views.report.draft.EXTRAS_FACTOR", 0)
     gomdd.report(water, tmp_path / "report.html")
     text = (tmp_path / "report.html").read_text("utf-8")
     assert "0.0607914" in text and "importance: the report&#39;s time ran out" in text
+
+
+@pytest.mark.parametrize("fits", [True, False])
+def test_sets_after_elimination_are_whole_or_say_so(fits, run, monkeypatch):
+    chart = gomdd.Chart()
+    units = [chart.generator(f"u{at}", failure=0.1) for at in range(60)]
+    chart.and_gate("out", chart.k_of_n("most", units, k=50), chart.or_gate("pair", *units[:2]))
+    gomdd.save(chart, "chart.toml")
+    if not fits:
+        monkeypatch.setattr("gomdd.views.summary.TRIAL_MEMORY", 1024)
+    data = run("analyze", "chart.toml", "--method", "elimination", "--json").data
+    (level,) = data["outputs"][0]["levels"]
+    cuts = level["cut_sets"]
+    assert cuts["count"] == 1 + fits * (math.comb(60, 11) - math.comb(58, 9))
+    assert (cuts["truncated"], "not_computed" in level["path_sets"]) == (not fits, not fits)
+    run("report", "chart.toml", "--method", "elimination")
+    text = Path("chart.html").read_text("utf-8")
+    assert "by variable elimination" in text and "u0 failed and u1 failed" in text
+    assert ("only those up to order 4" in text) != fits
+
+
+def test_a_report_on_one_signal_keeps_to_what_feeds_it(page, water, tmp_path):
+    with opened(page, water, tmp_path, output=5):
+        assert sorted(row[0] for row in rows(page.locator("#signals"))) == ["1", "2", "4", "5"]
+        assert page.locator(".symbol").count() == 4
 
 
 def test_an_edited_chart_no_longer_claims_its_files_hash(water, tmp_path):

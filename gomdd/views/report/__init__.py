@@ -59,8 +59,8 @@ def _sentences(lines: Iterable[str]) -> list[str]:
 
 def _assumptions(draft: Draft) -> Chapter:
     lists = (
-        Bullets("Notes", _sentences(draft.cautions), "caution"),
-        Bullets("Left out", _sentences(draft.left_out), "caution"),
+        Bullets("Notes", _sentences(draft.cautions), is_caution=True),
+        Bullets("Left out", _sentences(draft.left_out), is_caution=True),
         Bullets("Assumptions", _sentences(draft.assumptions)),
     )
     return Chapter("Assumptions and notes", [each for each in lists if each.lines], "assumptions")
@@ -75,7 +75,7 @@ def _provenance(draft: Draft, model: Loadable) -> Chapter:
         rows.append(("SHA-256 of the model as JSON (made or changed in Python)", digest))
     remark = "Lists show the leading rows and say how many there are. No probability rests on them."
     table = Table("", ("item", "value"), [*rows, *dict.fromkeys(draft.computed)])
-    parts: list[Part] = [Rows(table), Text(remark, "note")]
+    parts: list[Part] = [Rows(table), Text(remark)]
     return Chapter("What was computed", parts, "computed")
 
 
@@ -111,8 +111,8 @@ def report(
     It opens with the result, the single points of failure, the leading contributors and the
     assumptions, for one `output` or for each. `point` is that of a GO-FLOW chart. `top` is the
     length of each list of sets, and `notes` are remarks to show among the report's own. The parts
-    after the probabilities share `time_limit`, by default two minutes, and the page names any
-    part that reached a limit.
+    after the probabilities share `time_limit`, by default two minutes or more, and the page
+    names any part that reached a limit.
 
     >>> import gomdd, pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:

@@ -3,6 +3,7 @@
 import time as clock
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeVar
 
 from gomdd.analysis.tables import Cell
@@ -16,6 +17,7 @@ from gomdd.views.summary import limited
 T = TypeVar("T")
 
 EXTRAS_SECONDS = 120.0  # for everything but the probabilities; one part may take a sixth
+EXTRAS_FACTOR = 24  # or so many times as long as the probabilities took, if that is more
 MOST_ROWS = 2000
 PRINTED_ROWS = 40
 
@@ -49,11 +51,18 @@ class Draft:
     computed: list[tuple[Cell, Cell]] = field(default_factory=list)  # how, for the last section
     elements: dict[str, Sequence[str]] = field(default_factory=dict)
     """For each operator, common-cause event and group, the ids of its symbols in the chart."""
+    _started: float = field(default_factory=clock.monotonic)
     _spent: float = 0.0
+
+    @cached_property
+    def _budget(self) -> float:
+        """It is first read when the probabilities are known. A hard model gets longer."""
+        scaled = EXTRAS_FACTOR * (clock.monotonic() - self._started)
+        return self.request.time_limit or max(EXTRAS_SECONDS, scaled)
 
     def attempt(self, what: str, compute: Callable[[float], T]) -> T | None:
         """Call `compute` with the seconds that it may take. If it fails, the page says so."""
-        budget, start = self.request.time_limit or EXTRAS_SECONDS, clock.monotonic()
+        budget, start = self._budget, clock.monotonic()
         try:
             if self._spent >= budget:
                 raise LimitError("the report's time ran out; raise time_limit (--time-limit)")

@@ -37,7 +37,7 @@ def _by_point(found: Intensities) -> Iterator[Part]:
 
 def _by_signal(flat: FlatFlow, found: Intensities) -> Iterator[Part]:
     """A row for each signal, in tables of a few points each."""
-    yield Text(_MEANING, "note")
+    yield Text(_MEANING)
     table = found.table().head(min(MOST_ROWS, max(_MOST_CELLS // len(found.points), 1)))
     marks = [[flat.signal(row[0])] for row in table.rows]
     for first in range(0, len(found.points), _ACROSS):
@@ -69,9 +69,9 @@ def add_flow(draft: Draft, flow: FlowChart) -> None:
     leading = solved(request.time_limit, names)
     tables, title = [*_by_point(leading)], "Intensities of the outputs"
     if len(names) <= 2:
-        draft.result.append(Columns([*tables, plot_of(leading, title, (5.8, 3))]))
+        draft.result.append(Columns([*tables, plot_of(leading, title, (6.6, 3.6))]))
     else:
-        draft.result += [*tables, plot_of(leading, title)]
+        draft.result += [*tables, plot_of(leading, title, (8.5, 3.8))]
     add_outputs(draft, outputs)
     found = draft.attempt("The intensities of the signals", solved) or leading
     at = -1 if request.point is None else flat.header.index_of(request.point)

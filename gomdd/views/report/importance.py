@@ -1,6 +1,7 @@
 """The report's importance measures, and the leading contributors to a failure."""
 
 import dataclasses
+from collections import defaultdict
 
 from gomdd.analysis.importance import Importance, falling
 from gomdd.analysis.sil import SafetyIntegrity
@@ -49,10 +50,18 @@ def _rows(table: Table, measures: dict[str, Measure]) -> Rows:
     return Rows(table, "", marks, ["criticality", "pfh"], PRINTED_ROWS, measures)
 
 
-def _averaged(safety: SafetyIntegrity) -> tuple[Table, Table]:
+def _averaged(output: Output, safety: SafetyIntegrity) -> tuple[Table, Table]:
     """The items and the groups, with each one's share of PFH too."""
     items = safety.importance.table()
-    groups = [(name, "", *shares) for name, shares in safety.group_shares.items()]
+    flat, means = chart_behind(output.model), defaultdict(list)
+    for event in flat.events.values() if flat else ():
+        if len(event.members) > 1:
+            means[event.group.name].append(safety.importance.probabilities.get(event.name, ""))
+    # The means of several events do not give the mean of their union.
+    groups = [
+        (name, means[name][0] if len(means[name]) == 1 else "", *shares)
+        for name, shares in safety.group_shares.items()
+    ]
     title, columns = "Common causes, each as a whole", ("group", "probability", "criticality")
     if safety.pfh is None:
         return items, Table(title, columns, [row[:-1] for row in groups])
@@ -65,7 +74,7 @@ def add_importance(output: Output) -> None:
     """Averaged over the mission for a tested model, and otherwise at its end."""
     model, level, time = output.model, output.level, output.worst_time
     if output.safety is not None:
-        importance, (items, groups) = output.safety.importance, _averaged(output.safety)
+        importance, (items, groups) = output.safety.importance, _averaged(output, output.safety)
         when = " Figures are averaged over the mission."
     else:
         if (found := output.ask("importance", lambda: model.importance(level, time=time))) is None:

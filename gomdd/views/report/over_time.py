@@ -128,8 +128,7 @@ def add_uncertainty(output: Output) -> None:
         Text(
             "The uncertain parameters spread the probability of failure. The figures elsewhere"
             " take each at its mean. A variance share is the part of the spread that one parameter"
-            f" causes by itself.{output.at_worst}",
-            "note",
+            f" causes by itself.{output.at_worst}"
         ),
         plot_of(study, f"Uncertainty of {output.title}"),
         Rows(dataclasses.replace(study.table().head(25), title="")),

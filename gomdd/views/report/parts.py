@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 from gomdd.analysis.tables import Cell, Table
 from gomdd.views.report.measures import COLUMNS, Measure
@@ -17,15 +17,16 @@ class Heading:
 
 @dataclass(frozen=True)
 class Text:
+    """A line of explanation, in small print."""
+
     words: str
-    tone: Literal["plain", "note", "caution"] = "plain"
 
 
 @dataclass(frozen=True)
 class Bullets:
     title: str
     lines: Sequence[str]
-    tone: Literal["plain", "caution"] = "plain"
+    is_caution: bool = False
 
 
 @dataclass(frozen=True)
