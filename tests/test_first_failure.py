@@ -88,6 +88,12 @@ def test_a_larger_chain_is_refused_with_what_can_be_had():
         system.mttf()
 
 
+def test_a_chain_that_grows_slowly_meets_a_limit_too(monkeypatch):
+    monkeypatch.setattr(loss_chains, "MAX_MOVES_IN_ALL", 500)
+    with pytest.raises(gomdd.LimitError, match="moves over all its steps"):
+        gomdd.compile(voting([(1e-3, 0.1)] * 40)).mttf()
+
+
 def test_parts_in_series_are_solved_apart():
     """As one chain these pairs would have 3**40 states."""
     chart, pairs = gomdd.Chart(), []

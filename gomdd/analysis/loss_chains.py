@@ -21,6 +21,7 @@ from gomdd.quantities.markov.lumping import LabelledChain, joined, joined_size, 
 
 MAX_STATES = 300_000
 MAX_MOVES = 6_000_000
+MAX_MOVES_IN_ALL = 100_000_000  # over the steps of one chain, which may grow very slowly
 _BYTES_PER_MOVE = 130  # while it is solved
 _BYTES_PER_PAIR = 40
 _MOST_DIAGRAM_BYTES = 1 << 27
@@ -113,35 +114,38 @@ def _steps(nodes: ModularNodes, root: int, is_needed: bool) -> Iterator[tuple[in
         positions[new] = [nodes.position(edge) for edge in edges[new].tolist()]
 
 
-def _with_modules(part: Part) -> list[Part]:
-    """A part and all the modules within it, each before those that it holds."""
-    found = [part]
-    for outer in found:
-        found += [step.tested for step in outer if isinstance(step.tested, list)]
-    return found
-
-
 def variables_in(part: Part) -> set[int]:
-    return {s.tested for each in _with_modules(part) for s in each if isinstance(s.tested, int)}
+    steps = list(part)
+    for step in steps:
+        steps += step.tested if isinstance(step.tested, list) else ()
+    return {step.tested for step in steps if isinstance(step.tested, int)}
 
 
 def chain_of(part: Part, own_chain: Callable[[int], Chain], watch: Watch) -> LabelledChain:
-    """State 0 is the loss of the level, and has the label 0. All others have the label 1."""
-    done: dict[int, LabelledChain] = {}
-    for each in reversed(_with_modules(part)):
-        so_far = _always_met()
-        for tested, following in each:
-            if isinstance(tested, list):
-                so_far = _joined(so_far, done.pop(id(tested)), following, watch)
-                continue
+    """State 0 is the loss of the level, and has the label 0. All others have the label 1.
+
+    A module joins as soon as it is built, so that a chain past the limit is refused early.
+    """
+    steps, so_far, made = iter(part), _always_met(), 0
+    around: list[tuple[Iterator[Step], LabelledChain, Ints]] = []
+    while (step := next(steps, None)) or around:
+        if step is None:
+            steps, outer, following = around.pop()
+            so_far = _joined(outer, so_far, following, watch)
+        elif isinstance(step.tested, list):
+            around.append((steps, so_far, step.following))
+            steps, so_far = iter(step.tested), _always_met()
+        else:
             number: dict[tuple[int, ...], int] = {}
-            kinds = [number.setdefault(tuple(way), len(number)) for way in following.T.tolist()]
-            factor = LabelledChain.of(own_chain(tested), np.array(kinds))
+            ways = map(tuple, step.following.T.tolist())
+            kinds = np.array([number.setdefault(way, len(number)) for way in ways])
+            factor = LabelledChain.of(own_chain(step.tested), kinds)
             if so_far.chain.size > 2:  # else the joined chain is no larger, and is lumped anyway
                 factor = lumped(factor)
             so_far = _joined(so_far, factor, np.array(list(number)).T, watch)
-        done[id(each)] = so_far
-    return done[id(part)]
+        made += len(so_far.chain.rates)
+        _require_at_most(made, "moves over all its steps", MAX_MOVES_IN_ALL)
+    return so_far
 
 
 def in_series(chains: Iterable[LabelledChain], most_states: int, watch: Watch) -> list[Chain]:
@@ -167,12 +171,16 @@ def _joined(
     first: LabelledChain, second: LabelledChain, labels: Ints, watch: Watch
 ) -> LabelledChain:
     states, moves = joined_size(first, second, labels)
-    for count, noun, most in ((states, "states", MAX_STATES), (moves, "moves", MAX_MOVES)):
-        if count > most:
-            raise LimitError(
-                f"the Markov chain of the first loss would reach {count:,} {noun}, and the limit"
-                f" is {most:,}. {_INSTEAD}"
-            )
+    _require_at_most(states, "states", MAX_STATES)
+    _require_at_most(moves, "moves", MAX_MOVES)
     watch.require(moves * _BYTES_PER_MOVE + first.chain.size * second.chain.size * _BYTES_PER_PAIR)
     watch.poll()
     return lumped(joined(first, second, labels))
+
+
+def _require_at_most(count: int, noun: str, most: int) -> None:
+    if count > most:
+        raise LimitError(
+            f"the Markov chain of the first loss would reach {count:,} {noun}, and the limit is"
+            f" {most:,}. {_INSTEAD}"
+        )
