@@ -66,6 +66,8 @@ class Chain:
 
     def all_reach(self, state: int) -> bool:
         """Whether every state can lead to this one."""
+        if self.only_rises and state == self.size - 1:
+            return bool(self.leaving()[:-1].all())
         return len(reached(np.arange(self.size) == state, self.ends, self.starts)) == self.size
 
     def among(self, states: Ints) -> "Chain":

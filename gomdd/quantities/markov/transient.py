@@ -85,12 +85,13 @@ def _squared(chain: Chain, times: Floats, poll: Poll) -> Floats:
 
 def _uniformised(chain: Chain, times: Floats, poll: Poll) -> Floats:
     """Jumps come at one rate in every state, and some of them lead nowhere."""
-    from scipy.sparse import diags_array
-    from scipy.stats import poisson
+    from scipy.sparse import csr_array
+    from scipy.special import gammaln, xlogy
 
     leaving = chain.leaving()
-    fastest = leaving.max()
-    jump = ((chain.sparse().T + diags_array(fastest - leaving)) / fastest).tocsr()
+    fastest, states = leaving.max(), np.arange(chain.size)
+    cells = np.append(chain.ends, states), np.append(chain.starts, states)
+    jump = csr_array((np.append(chain.rates, fastest - leaving) / fastest, cells))
     means, found = fastest * times, np.zeros((len(times), chain.size))
     current, done, active = chain.initial, 0, np.arange(len(times))
     batch = np.empty((_JUMPS_PER_BATCH, chain.size))
@@ -98,7 +99,8 @@ def _uniformised(chain: Chain, times: Floats, poll: Poll) -> Floats:
         poll()
         for row in batch:
             row[:], current = current, jump @ current
-        chances = poisson.pmf(np.arange(done, done + len(batch)), means[active, None])
+        counts, mean = np.arange(done, done + len(batch)), means[active, None]
+        chances = np.exp(xlogy(counts, mean) - gammaln(counts + 1) - mean)  # Poisson's
         begun, done = chances.any(axis=1), done + len(batch)
         added = chances[begun] @ batch
         found[active[begun]] += added
