@@ -22,7 +22,7 @@ _PROMISING_COST = 2.0**50  # a longer search often takes a factor of 1,000 off a
 _COST_OF_SEVERAL_ROOTS = 2.0**38  # past which diagrams of fewer roots at a time are the better bet
 
 _FEW_ROOTS = 4
-_MEMORY_SHARE_OF_MANY_ROOTS = 8  # an order that suits each root may suit no two, so fail early
+_MEMORY_SHARE_OF_MANY_ROOTS = 4  # an order that suits each root may suit no two, so fail early
 _GROWTH_OF_GROUPS = 4
 
 
@@ -40,7 +40,9 @@ def solve(
     """
     if own := circuit.own_solver(roots, states, method, order, watch):
         return own
-    problem = Problem(circuit.code.copy(), list(roots), list(states))
+    problem = Problem(
+        circuit.code.copy(), list(roots), list(states), circuit.favours_declared_order
+    )
     if order is not None or not problem.roots:
         return problem.build(order, watch)
     contest = _started(problem, method, watch)

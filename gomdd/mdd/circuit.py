@@ -37,6 +37,8 @@ class Circuit:
 
     false = 0
     true = 1
+    favours_declared_order = False
+    """Set it if diagrams are likely to be small with variable 0 on top and the rest in turn."""
 
     def __init__(self, worst: int) -> None:
         self.worst = worst
@@ -105,7 +107,9 @@ class Circuit:
         self, roots: Sequence[int], states: Sequence[int], order: Sequence[int] | None, watch: Watch
     ) -> tuple[list[kernel.Diagram], list[int], Statistics]:
         """A diagram for each root, and the order of all the variables, chosen here if None."""
-        compiled = kernel.compile(self.code, roots, states, order, False, watch.kernel)
+        compiled = kernel.compile(
+            self.code, roots, states, order, self.favours_declared_order, False, watch.kernel
+        )
         diagrams, _, used, counts = compiled
         nodes = sum(diagram.size for diagram in diagrams)
         return diagrams, completed(used, len(states)), Statistics(len(states), *counts, nodes)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,17 +27,28 @@ class Problem:
     code: Sequence[int]
     roots: Sequence[int]
     states: Sequence[int]
+    favours_declared_order: bool
 
     def only(self, roots: Sequence[int]) -> "Problem":
-        return Problem(self.code, [self.roots[root] for root in roots], self.states)
+        return replace(self, roots=[self.roots[root] for root in roots])
 
     def contest(self, diagram_memory: int, search_memory: int, watch: Watch) -> Contest:
         """A solver that is given no memory takes no part."""
         memory = (diagram_memory, search_memory)
-        return Contest(self.code, self.roots, self.states, *memory, watch.kernel)
+        return Contest(
+            self.code, self.roots, self.states, self.favours_declared_order, *memory, watch.kernel
+        )
 
     def build(self, order: Sequence[int] | None, watch: Watch) -> Diagrams:
-        compiled = kernel.compile(self.code, self.roots, self.states, order, True, watch.kernel)
+        compiled = kernel.compile(
+            self.code,
+            self.roots,
+            self.states,
+            order,
+            self.favours_declared_order,
+            True,
+            watch.kernel,
+        )
         return Diagrams.of(compiled, len(self.states))
 
 
@@ -112,8 +123,9 @@ class EliminationSolution:
         terms = np.minimum(yes + next_yes, no + next_no)
         inexact = np.abs(falls) < _EXACT * terms
         if inexact.any() and (diagram := self.solver.small_diagram(self.root, watch)):
-            return np.where(inexact, diagram.sensitivities(table, watch)[2, rows], falls)
-        return np.where(np.abs(falls) < _USABLE * terms, np.nan, falls)
+            exact: Floats = diagram.sensitivities(table, watch)[2, rows]
+            return np.where(inexact, exact, falls)
+        return np.asarray(np.where(np.abs(falls) < _USABLE * terms, np.nan, falls))
 
     def most_probable(self, costs: Floats, likeliest: Indices, watch: Watch) -> list[int]:
         costs = np.ascontiguousarray(costs)

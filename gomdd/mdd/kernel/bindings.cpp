@@ -175,13 +175,13 @@ NB_MODULE(_gomdd_kernel, module) {
     bind_frontier(module);
     bind_truncated(module);
     module.def("compile", [](const std::vector<std::int32_t>& code, const std::vector<Wire>& roots,
-                             const std::vector<u32>& states, const std::optional<Order>& order, bool may_share,
-                             const Watch& by) {
+                             const std::vector<u32>& states, const std::optional<Order>& order,
+                             bool favours_declared, bool may_share, const Watch& by) {
         Guard guard = watched(by);
         check(!order || order->size() == states.size());
-        Compiler compiler(decode(code, roots, u32(states.size()), guard), states, order, guard);
+        Compiler compiler(decode(code, roots, u32(states.size()), guard), states, order, favours_declared, guard);
         while (!compiler.advance()) continue;
         return compiler.finish(may_share).as_tuple();
-    }, nb::arg("code"), nb::arg("roots"), nb::arg("states"), nb::arg("order").none(), nb::arg("may_share"),
-       nb::arg("watch"), Unlocked());
+    }, nb::arg("code"), nb::arg("roots"), nb::arg("states"), nb::arg("order").none(), nb::arg("favours_declared"),
+       nb::arg("may_share"), nb::arg("watch"), Unlocked());
 }

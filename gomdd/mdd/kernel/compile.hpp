@@ -21,8 +21,10 @@ struct Compiled {
 
 class Compiler {
 public:
-    Compiler(Circuit circuit, std::vector<u32> states, std::optional<Order> order, Guard& guard)
-        : states_(std::move(states)), rows_(first_rows(states_)), guard_(guard), order_(std::move(order)) {
+    Compiler(Circuit circuit, std::vector<u32> states, std::optional<Order> order, bool favours_declared,
+             Guard& guard)
+        : states_(std::move(states)), rows_(first_rows(states_)), guard_(guard), order_(std::move(order)),
+          favours_declared_(favours_declared) {
         if (states_.size() >= MAX_POSITIONS) throw MemoryFull{};
         circuit_ = order_ ? coalesce(circuit, guard_) : simplify(std::move(circuit), guard_);
         negated_ = circuit_.negated_variables();
@@ -73,7 +75,12 @@ private:
     struct Module {
         std::vector<Input> inputs;  // from the top of its order down
         Piece piece;
+        u32 first_variable = NONE;
     };
+
+    u32 first_variable(Input input) const {
+        return input.module == NONE ? input.variable : modules_[input.module].first_variable;
+    }
 
     void build_whole(const Order& order) {
         Module whole{{}, Race(circuit_, guard_, result_.statistics).run(order)};
@@ -129,7 +136,11 @@ private:
         }
         if (roots.size() == 1) local_gate_[roots[0] >> 1] = 0;  // its readers see it as a leaf
         local.variables = u32(inputs.size());
-        race_.emplace(local, guard_, result_.statistics);
+        Order declared(inputs.size());
+        std::iota(declared.begin(), declared.end(), 0);
+        std::sort(declared.begin(), declared.end(),
+                  [&](u32 a, u32 b) { return first_variable(inputs[a]) < first_variable(inputs[b]); });
+        race_.emplace(local, guard_, result_.statistics, std::move(declared), favours_declared_);
     }
 
     bool advance_module() {
@@ -143,6 +154,7 @@ private:
     }
 
     void keep(Module module) {
+        for (Input input : module.inputs) module.first_variable = std::min(module.first_variable, first_variable(input));
         guard_.memory_used += module.piece.nodes.size() * sizeof(Node);
         modules_.push_back(std::move(module));
     }
@@ -186,6 +198,7 @@ private:
     std::vector<u32> states_, rows_;
     Guard& guard_;
     std::optional<Order> order_;
+    bool favours_declared_;
     Circuit circuit_, local_;  // the whole, and the module that is being built
     std::vector<Input> local_inputs_;
     std::optional<Race> race_;

@@ -10,6 +10,7 @@
 #include <tuple>
 
 #include "builder.hpp"
+#include "elimination/orders.hpp"
 
 namespace gomdd {
 
@@ -21,8 +22,10 @@ struct Statistics {
 
 class Race {
 public:
-    Race(const Circuit& circuit, Guard& guard, Statistics& statistics)
-        : circuit_(circuit), guard_(guard), statistics_(statistics) {}
+    // `declared` is the order of the variables' own numbers. It goes first if it is `favoured`.
+    Race(const Circuit& circuit, Guard& guard, Statistics& statistics, Order declared = {}, bool favoured = false)
+        : circuit_(circuit), guard_(guard), statistics_(statistics), declared_(std::move(declared)),
+          favoured_(favoured) {}
 
     Piece run(Order order) {
         enter(std::move(order));
@@ -34,11 +37,12 @@ public:
     std::optional<Piece> advance() {
         if (runners_.empty()) {
             orderings_.emplace(circuit_);
-            enter(orderings_->get(0));
+            enter(favoured_ ? declared_ : orderings_->get(0));
             return finishes_with_ease() ? std::optional(finish()) : std::nullopt;
         }
         const u64 least = std::min(effortless_work(), 2 * HEAD_START);
-        for (u32 index = 1; !budget_ && index < Orderings::COUNT; ++index) {
+        if (++rounds_ == 2) enter_late_orders();
+        for (u32 index = favoured_ ? 0 : 1; !budget_ && index < Orderings::COUNT; ++index) {
             guard_.pulse();
             enter(orderings_->get(index));
         }
@@ -108,6 +112,19 @@ private:
         ++statistics_.orders_tried;
     }
 
+    // A tree takes about as long to find as the first round takes. These join the second, at its front.
+    void enter_late_orders() {
+        Guard guard;
+        guard.memory_limit = free_memory(), guard.poll = guard_.poll;
+        const size_t others = runners_.size();
+        try {
+            for (Order& order : elimination::orders_from_tree(circuit_, guard)) enter(std::move(order));
+        } catch (const MemoryFull&) {
+        }
+        enter(declared_);
+        std::rotate(runners_.begin(), runners_.begin() + others, runners_.end());
+    }
+
     void retire_last() {
         statistics_.steps += runners_.back()->guard.work;
         runners_.pop_back();
@@ -172,9 +189,11 @@ private:
     const Circuit& circuit_;
     Guard& guard_;
     Statistics& statistics_;
+    Order declared_;
+    bool favoured_;
     std::vector<std::unique_ptr<Builder>> runners_;
     std::optional<Orderings> orderings_;
-    u64 budget_ = 0;
+    u64 budget_ = 0, rounds_ = 0;
 };
 
 }  // namespace gomdd

@@ -71,6 +71,7 @@ def compile(
     roots: Sequence[int],
     states: Sequence[int],
     order: Sequence[int] | None,
+    favours_declared: bool,
     may_share: bool,
     watch: _Watch,
 ) -> _Compiled: ...

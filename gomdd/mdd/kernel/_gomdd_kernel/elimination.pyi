@@ -33,6 +33,7 @@ class Contest:
         code: Sequence[int],
         roots: Sequence[int],
         states: Sequence[int],
+        favours_declared: bool,
         diagram_memory: int,
         search_memory: int,
         watch: _Watch,

@@ -115,9 +115,10 @@ void bind_plan(nb::module_& module) {
 }
 
 void start(Contest* contest, const std::vector<std::int32_t>& code, const std::vector<Wire>& roots,
-           const std::vector<u32>& states, u64 diagram_memory, u64 search_memory, const Watch& by) {
+           const std::vector<u32>& states, bool favours_declared, u64 diagram_memory,
+           u64 search_memory, const Watch& by) {
     Guard guard = watched(by);
-    new (contest) Contest(decode(code, roots, u32(states.size()), guard), states);
+    new (contest) Contest(decode(code, roots, u32(states.size()), guard), states, favours_declared);
     contest->diagram_guard.memory_limit = diagram_memory;
     contest->search_guard.memory_limit = search_memory;
 }

@@ -15,9 +15,10 @@ public:
     // Each has its own memory, and takes no part if that is 0.
     Guard diagram_guard, search_guard;
 
-    Contest(Circuit circuit, std::vector<u32> states)
+    Contest(Circuit circuit, std::vector<u32> states, bool favours_declared = false)
         : circuit_(std::move(circuit)),
           states_(std::move(states)),
+          favours_declared_(favours_declared),
           first_look_(SEARCH_STEP_COST * double(STEPS_PER_WIRE * wires_in_use(circuit_))) {}
 
     // Goes on until about this much has been spent in all.
@@ -47,17 +48,18 @@ public:
 
     std::pair<Plan, Statistics> take_plan() {
         if (outcome_ != Outcome::ELIMINATION || !search_) throw std::logic_error("no plan");
-        const Statistics statistics{search_->total(&GroupSearch::gates), 0,
-                                    search_->total(&GroupSearch::trees_tried),
-                                    diagram_steps_ + search_guard.work};
-        return {std::exchange(search_, nullptr)->finish(), statistics};
+        Statistics statistics{0, 0, search_->trees_tried(), diagram_steps_ + search_guard.work};
+        Plan plan = std::exchange(search_, nullptr)->finish();
+        for (const Group& group : plan.groups) statistics.gates += group.network.signals.size() - 1;
+        return {std::move(plan), statistics};
     }
 
 private:
     static constexpr double DIAGRAM_STEP_COST = 400;
     // Diagrams also serve sets and drawings, and are quicker to weigh again, so they start first.
-    static constexpr double HEAD_START = 3e7, LEAD_OVER_FIRST_LOOK = 2;
-    static constexpr double LONG_WORK = 2e9, PROMISING_COST = 0x1p44;
+    static constexpr double HEAD_START = 2.2e7, LEAD_OVER_FIRST_LOOK = 0.6;
+    static constexpr double FAR_TOO_COSTLY = 0x1p64, LEAST_SHARE = 0.05;
+    static constexpr double SEARCH_SHARE = 0.2, LONG_WORK = 5e8, REAL_IMPROVEMENT = 0.75;
 
     static u64 wires_in_use(const Circuit& circuit) {
         const std::vector<u32> fanout = circuit.fanout();
@@ -77,17 +79,18 @@ private:
         }
         if (!may_search()) return true;
         if (!search_) return due < HEAD_START + LEAD_OVER_FIRST_LOOK * first_look_;
-        // The longer diagrams have taken, the longer they are likely to go on.
-        const double share =
-            cost() > PROMISING_COST ? 0.125 : std::clamp(due / LONG_WORK, 0.25, 2.0);
+        const bool is_closing_in = is_plan_improving_ && due > LONG_WORK;
+        const double share = cost() > FAR_TOO_COSTLY ? LEAST_SHARE
+                             : is_closing_in         ? 1
+                                                     : SEARCH_SHARE;
         return search_->spent() > share * due;
     }
 
     void advance_diagrams() {
         try {
             if (!compiler_)
-                compiler_ =
-                    std::make_unique<Compiler>(circuit_, states_, std::nullopt, diagram_guard);
+                compiler_ = std::make_unique<Compiler>(circuit_, states_, std::nullopt,
+                                                       favours_declared_, diagram_guard);
             if (compiler_->advance()) outcome_ = Outcome::DIAGRAMS;
             diagram_steps_ = compiler_->statistics().steps;
         } catch (const MemoryFull&) {
@@ -108,7 +111,9 @@ private:
                 search_ =
                     std::make_unique<Search>(whole(circuit_, rows), rows.back(), search_guard);
             }
+            const double before = cost();
             is_search_over_ = !search_->advance();
+            is_plan_improving_ = cost() < REAL_IMPROVEMENT * before;
         } catch (const MemoryFull&) {
             ran_out_of_memory_ = is_search_over_ = true;
             search_.reset();
@@ -117,12 +122,14 @@ private:
 
     Circuit circuit_;
     std::vector<u32> states_;
+    bool favours_declared_;
     double first_look_;
     std::unique_ptr<Compiler> compiler_;
     std::unique_ptr<Search> search_;
     u64 diagram_steps_ = 0;
     Outcome outcome_ = Outcome::OPEN;
     bool are_diagrams_out_ = false, is_search_over_ = false, ran_out_of_memory_ = false;
+    bool is_plan_improving_ = false;
 };
 
 }  // namespace gomdd::elimination

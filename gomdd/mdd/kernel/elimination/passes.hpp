@@ -120,7 +120,9 @@ private:
     bool run_if_it_fits(const Network& network, const Slice& slice, u32 only_root,
                         const IsWanted& is_wanted, const Run& run) {
         const Restriction restriction(network, slice.assumed, only_root);
-        const Program program(restriction, ending_at_root(restriction, slice));
+        Tree tree(restriction, slice.postfix);
+        tree.end_at_a_root(network);  // so that the pass down to it is one small step
+        const Program program(restriction, tree);
         for (const bool recomputing : {false, true}) {
             if (!program.is_addressable()) break;
             const Schedule schedule(program, is_wanted, recomputing);
@@ -136,16 +138,6 @@ private:
         }
         if (program.largest <= LEAST_WORTH_SLICING) throw MemoryFull{};
         return false;
-    }
-
-    // With a root last, the pass down to it is one small step.
-    static Tree ending_at_root(const Restriction& restriction, const Slice& slice) {
-        Tree tree(restriction, slice.postfix);
-        const auto root = std::find_if(tree.nodes.begin(), tree.nodes.end(), [&](const auto& node) {
-            return node.is_leaf() && restriction.network.factors[node.factor].kind == Factor::ROOT;
-        });
-        if (root != tree.nodes.end()) tree.join_last(u32(root - tree.nodes.begin()));
-        return tree;
     }
 
     Buffer<double> memory_;

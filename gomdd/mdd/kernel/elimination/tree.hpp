@@ -138,9 +138,14 @@ public:
         return written;
     }
 
-    // Makes a leaf the last to be joined among those it is connected to. Every table keeps its
-    // size, since an edge of the tree has the same legs whichever way it is crossed.
-    void join_last(u32 leaf) {
+    // Makes a root's factor the last to be joined among those it is connected to. Every table keeps
+    // its size, since an edge of the tree has the same legs whichever way it is crossed.
+    void end_at_a_root(const Network& network) {
+        const auto root = std::find_if(nodes.begin(), nodes.end(), [&](const Node& node) {
+            return node.is_leaf() && network.factors[node.factor].kind == Factor::ROOT;
+        });
+        if (root == nodes.end()) return;
+        const auto leaf = u32(root - nodes.begin());
         std::vector<u32> parent(nodes.size(), NONE), path{leaf};
         for (u32 at = 0; at < nodes.size(); ++at)
             if (!nodes[at].is_leaf()) parent[nodes[at].left] = parent[nodes[at].right] = at;
