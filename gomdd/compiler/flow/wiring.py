@@ -21,6 +21,8 @@ class Wiring:
     def __init__(self, flat: FlatFlow, wanted: Mapping[str, Points], watch: Watch) -> None:
         self.flat, self._watch, self._unchecked = flat, watch, 0
         self.ledger = Ledger(flat, Circuit(flat.worst), [])
+        # Variables are made along the flow, and supplies belong above what they feed.
+        self.ledger.circuit.favours_declared_order = True
         self._operators = {
             name: operator.numbered(flat.header.index_of)
             for name, operator in flat.operators.items()
