@@ -10,6 +10,8 @@ from gomdd.mdd.frontier.solver import frontier_solver
 from gomdd.mdd.limits import Watch
 from gomdd.mdd.solvers import Method, Solver
 
+_BYTES_PER_GATE = 600
+
 
 class LoopedCircuit(Circuit):
     def __init__(self, worst: int) -> None:
@@ -74,6 +76,7 @@ class LoopedCircuit(Circuit):
             entry = heapq.heappop(queue)
             if (name := entry[1]) not in into or entry != cost(name):
                 continue
+            watch.require(int(_BYTES_PER_GATE * entry[0] ** 1.5 / 3))  # the rest take no fewer
             guard, feed = junctions[name].guard, self.any(feeds.pop(name))
             arcs = {source: self.any(ways) for source, ways in into.pop(name).items()}
             steps.append((name, feed, arcs))

@@ -19,9 +19,9 @@ DIAGRAM_ADVICE = (
     " probabilities and importance need no diagram"
 )
 
-_SMALL = 100_000  # pairs of states, up to which a diagram costs next to nothing
+_WORTH_A_DIAGRAM = 5e6  # pairs of states, about a second, to spend on differences that cancel
 _BYTES_PER_PAIR = 4
-_DIAGRAM_FACTOR = 4  # a diagram takes about this many times the memory of its tables
+_DIAGRAM_FACTOR = 10  # a diagram takes about this many times the memory of its tables
 _HOPELESS = 100  # times the memory limit; the estimate can be too high, but not by so much
 _TRUSTED, _TRUSTED_IF_PRECISE = 1e-4, 1e-20  # the least part of a figure that a difference may be
 
@@ -30,10 +30,11 @@ class FrontierSolution:
     def __init__(self, leaves: Leaves, states: Sequence[int], watch: Watch) -> None:
         self._leaves, self._states = leaves, states
         with watch.advising(ADVICE):
-            self._joins, self.estimate = leaves.problem().tree(_affordable(watch), watch.kernel)
-            _require(self.estimate, watch)
+            self._joins, self._estimate = leaves.problem().tree(_affordable(watch), watch.kernel)
+            _require(self._estimate, watch)
         self._path: tuple[list[int], float] | None = None
         self._tables: frontier.Tables | None = None
+        self._diagram: Diagram | None = None
         self._first = np.cumsum([0, *states]).tolist()
         pairs = [
             (self._first[variable] + state, first_row + own)
@@ -45,14 +46,15 @@ class FrontierSolution:
 
     @property
     def cost(self) -> int:
-        return int(self.estimate) + 1
+        return int(self._estimate) + 1
 
-    def is_small(self, watch: Watch) -> bool:
-        """Whether its diagram costs next to nothing."""
-        if self._path is None and self.estimate <= _SMALL:
-            path = self._leaves.problem().path(_SMALL, watch.kernel)
-            self._path = path if path[1] <= _SMALL else None
-        return self._path is not None and self._path[1] <= _SMALL
+    def has_diagram_within(self, pairs: float, watch: Watch) -> bool:
+        """Whether building its diagram is likely to take no more than this many pairs of states."""
+        pairs = min(pairs, _affordable(watch) / _DIAGRAM_FACTOR)
+        if self._path is None and self._estimate <= pairs:
+            path = self._leaves.problem().path(pairs, watch.kernel)
+            self._path = path if path[1] <= pairs else None
+        return self._path is not None and self._path[1] <= pairs
 
     def tables(self, watch: Watch) -> frontier.Tables:
         if self._tables is None:
@@ -84,12 +86,12 @@ class FrontierSolution:
         this, following = self._class_rows[steps], self._class_rows[steps + 1]
         falls, is_trusted = _falls(given[:, None], this, following, _TRUSTED)
         if not is_trusted.all():
-            if self.is_small(watch):
-                return sensitivity(self.diagram(watch)[0], weights, watch)
             precise = np.empty((4, len(by_class)))
             self.tables(watch).precise_conditional(by_class, precise, watch.kernel)
             parts = precise.reshape(2, 2, -1)
             falls, is_trusted = _falls(parts, this, following, _TRUSTED_IF_PRECISE)
+        if not is_trusted.all() and self.has_diagram_within(_WORTH_A_DIAGRAM, watch):
+            return sensitivity(self.diagram(watch), weights, watch)
         found[2, self._state_rows[steps]] = np.where(is_trusted, falls, np.nan)
         return found
 
@@ -117,19 +119,20 @@ class FrontierSolution:
         used = [weighted[leaf].variable for leaf in self._steps(watch) if leaf in weighted]
         return list(dict.fromkeys([*used, *range(len(self._states))]))
 
-    def diagram(self, watch: Watch, order: list[int] | None = None) -> tuple[Diagram, list[int]]:
-        """With its order. Only a question that rests on no variable may be given one."""
-        leaves, order = self._leaves, order or self.order(watch)
-        position = {variable: at for at, variable in enumerate(order)}
-        steps = [
-            (leaf, position[own.variable], own.class_of)
-            if (own := leaves.weighted.get(leaf))
-            else (leaf, 0, (0,))
-            for leaf in self._steps(watch)
-        ]
-        with watch.advising(DIAGRAM_ADVICE):
-            problem, negated = leaves.problem(), not leaves.is_monotone
-            return problem.diagram(steps, self._states, order, negated, watch.kernel), order
+    def diagram(self, watch: Watch) -> Diagram:
+        if self._diagram is None:
+            leaves, order = self._leaves, self.order(watch)
+            position = {variable: at for at, variable in enumerate(order)}
+            steps = [
+                (leaf, position[own.variable], own.class_of)
+                if (own := leaves.weighted.get(leaf))
+                else (leaf, 0, (0,))
+                for leaf in self._steps(watch)
+            ]
+            with watch.advising(DIAGRAM_ADVICE):
+                problem, negated = leaves.problem(), not leaves.is_monotone
+                self._diagram = problem.diagram(steps, self._states, order, negated, watch.kernel)
+        return self._diagram
 
     def _steps(self, watch: Watch) -> list[int]:
         """The planned path, with each leaf that fixes ties just before the first to read them."""

@@ -16,7 +16,9 @@ from gomdd.mdd.frontier.solution import FrontierSolution
 from gomdd.mdd.graphs import strong_components
 from gomdd.mdd.limits import Watch
 from gomdd.mdd.solvers import Diagrams, Method, Solution, Solver
+from gomdd.mdd.workspace import Workspace
 
+_SMALL = 100_000  # pairs of states, up to which a diagram costs next to nothing
 _FEWEST_PROBED = 6  # one pass with probes costs about as much as this many without
 
 
@@ -70,7 +72,9 @@ class FrontierSolver:
         self._steps = 0
 
     def is_small(self, watch: Watch) -> bool:
-        return len(self._varying) == 1 and self._solutions[self._varying[0]].is_small(watch)
+        return len(self._varying) == 1 and self._solutions[self._varying[0]].has_diagram_within(
+            _SMALL, watch
+        )
 
     @property
     def statistics(self) -> Statistics:
@@ -99,20 +103,23 @@ class FrontierSolver:
 
     def diagrams(self, watch: Watch) -> Diagrams:
         if self._diagrams is None:
-            leading = self._solving_root(self._varying[-1], watch)
+            last = self._varying[-1]
+            leading = self._solutions.get(last) or self._solving(self._questions[last], watch)
+            order = leading.order(watch)
             if len(self._varying) > 1:  # the frontier finds one order for one question
-                built = self._circuit.build(self._roots, self._states, leading.order(watch), watch)
-                self._diagrams = Diagrams(*built)
+                self._diagrams = Diagrams(
+                    *self._circuit.build(self._roots, self._states, order, watch)
+                )
             else:
-                order = leading.order(watch)
-                roots = [self._solutions[root].diagram(watch, order)[0] for root in self._alone]
-                nodes = sum(diagram.size for diagram in roots)
+                space = Workspace(self._states, order, watch)
+                roots = [
+                    leading.diagram(watch) if at == last else space.freeze(root)
+                    for at, root in enumerate(self._roots)
+                ]
+                nodes = roots[last].size
                 counts = dataclasses.replace(self.statistics, nodes=nodes, method="diagrams")
                 self._diagrams = Diagrams(roots, order, counts)
         return self._diagrams
-
-    def _solving_root(self, root: int, watch: Watch) -> FrontierSolution:
-        return self._solutions.get(root) or self._solving(self._questions[root], watch)
 
     def _groups(self) -> list[list[int]]:
         """The roots that ask for one vertex each, by the connected part of the graph."""

@@ -1,7 +1,7 @@
 // The submodule `_gomdd_kernel.frontier`.
 #include "../python.hpp"
 #include "planner.hpp"
-#include "reduction.hpp"
+#include "to_diagram.hpp"
 #include "weighing.hpp"
 
 namespace gomdd::frontier {

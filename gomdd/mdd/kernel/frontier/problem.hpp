@@ -128,7 +128,8 @@ public:
         const double size =
             frontier + (roots ? 0.85 : 0) + (marks ? 0.8 + 0.2 * std::min(marks, 4U) : 0);
         return std::min(
-            ways, by_size_[std::min(static_cast<size_t>(size * STEPS + 0.5), by_size_.size() - 1)]);
+            ways,
+            by_size_[std::min(static_cast<size_t>(size * STEPS + 1e-6), by_size_.size() - 1)]);
     }
     [[nodiscard]] double states(const Outline& piece) const {
         return states(width_of(piece), piece.root_links, piece.marks, piece.ways);

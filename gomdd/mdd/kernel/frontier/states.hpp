@@ -18,8 +18,10 @@ inline size_t words_for(size_t bytes) { return (bytes + 7) / 8; }
 inline u8* bytes_of(u64* words) { return reinterpret_cast<u8*>(words); }
 inline const u8* bytes_of(const u64* words) { return reinterpret_cast<const u8*>(words); }
 
+// What different threads write to is aligned to a line of the cache.
+
 // States one after another. Each follows a word that holds its number and its length.
-class States {
+class alignas(64) States {
 public:
     explicit States(Guard& guard) : words_(guard) {}
 
@@ -41,11 +43,16 @@ public:
         return static_cast<u32>(std::exchange(end_, end_ + 1 + length));
     }
 
+    // Returns the state at a place, and moves the place on to the next.
+    const u8* next(size_t& place) const {
+        const u64* head = &words_[place];
+        place += 1 + (*head & NONE);
+        return bytes_of(head + 1);
+    }
+
     template <class Visit>
     void each(const Visit& visit) const {
-        for (size_t at = 0; at < end_; at += 1 + (words_[at] & NONE)) {
-            visit(bytes_of(&words_[at + 1]));
-        }
+        for (size_t place = 0; place < end_;) visit(next(place));
     }
 
 private:
@@ -54,8 +61,29 @@ private:
     u32 size_ = 0;
 };
 
-// Gives each distinct state a number. It works in batches, to wait for memory once for many.
-class Numberer {
+// States that wait for their numbers.
+struct alignas(64) Batch {
+    std::vector<u64> words;
+    std::vector<u32> lengths;
+    size_t filled = 0;
+
+    // Zeroed room for the next state, which `add` then takes.
+    u8* room(size_t bytes) {
+        if (filled + words_for(bytes) > words.size()) words.resize(2 * filled + bytes);
+        return bytes_of(&words[filled]);
+    }
+    void add(size_t bytes) {
+        lengths.push_back(static_cast<u32>(words_for(bytes)));
+        filled += words_for(bytes);
+    }
+    void clear() {
+        std::fill_n(words.begin(), std::exchange(filled, 0), 0);
+        lengths.clear();
+    }
+};
+
+// Gives each distinct state a number.
+class alignas(64) Numberer {
 public:
     // The numbers are written one after another from `numbers` on.
     Numberer(States& states, u32* numbers, size_t expected, Guard& guard)
@@ -63,44 +91,39 @@ public:
         make_room(expected);
     }
 
-    // Zeroed room for the next state, which `add` then takes.
-    u8* room(size_t bytes) {
-        if (filled_ + words_for(bytes) > batch_.size()) batch_.resize(2 * (filled_ + bytes));
-        return bytes_of(&batch_[filled_]);
+    // Does all that needs the guard, so that any thread may then `take` the batch.
+    void prepare(const Batch& batch) {
+        guard_.step(batch.lengths.size());
+        make_room(states_.size() + batch.lengths.size());
+        states_.make_room(batch.filled + batch.lengths.size());
     }
 
-    void add(size_t bytes) {
-        lengths_[waiting_++] = static_cast<u32>(words_for(bytes));
-        filled_ += words_for(bytes);
-        if (waiting_ == BATCH) flush();
-    }
-
-    void flush() {
-        const size_t waiting = std::exchange(waiting_, 0);
-        guard_.step(waiting);
-        make_room(states_.size() + waiting);
-        states_.make_room(filled_ + waiting);
-        std::array<u32, BATCH> tags{};
-        const u64* state = batch_.data();
-        for (size_t at = 0; at < waiting; ++at) {
-            u64 hash = 0;
-            for (const u64* end = state + lengths_[at]; state != end;) hash = mix(hash, *state++);
-            tags[at] = static_cast<u32>(hash >> 32) | 1;
-            prefetch(&slots_[tags[at] >> shift_]);
+    // It goes in short runs, to wait for memory once for many states.
+    void take(const Batch& batch) {
+        std::array<u32, RUN> tags{};
+        const u64* state = batch.words.data();
+        for (size_t first = 0; first < batch.lengths.size(); first += RUN) {
+            const u32* lengths = &batch.lengths[first];
+            const size_t count = std::min(RUN, batch.lengths.size() - first);
+            const u64* word = state;
+            for (size_t at = 0; at < count; ++at) {
+                u64 hash = 0;
+                for (const u64* end = word + lengths[at]; word != end;) hash = mix(hash, *word++);
+                tags[at] = static_cast<u32>(hash >> 32) | 1;
+                prefetch(&slots_[tags[at] >> shift_]);
+            }
+            for (size_t at = 0; at < count; ++at) {
+                const Slot slot = slots_[tags[at] >> shift_];
+                prefetch(states_.at(slot.tag == tags[at] ? slot.place : 0));
+            }
+            for (size_t at = 0; at < count; state += lengths[at++]) {
+                *numbers_++ = number(state, lengths[at], tags[at]);
+            }
         }
-        for (size_t at = 0; at < waiting; ++at) {
-            const Slot slot = slots_[tags[at] >> shift_];
-            prefetch(states_.at(slot.tag == tags[at] ? slot.place : 0));
-        }
-        state = batch_.data();
-        for (size_t at = 0; at < waiting; state += lengths_[at++]) {
-            *numbers_++ = number(state, lengths_[at], tags[at]);
-        }
-        std::fill_n(batch_.begin(), std::exchange(filled_, 0), 0);
     }
 
 private:
-    static constexpr size_t BATCH = 64;
+    static constexpr size_t RUN = 64;
 
     struct Slot {
         u32 tag = 0, place = 0;  // the tag is a state's hash, and is odd
@@ -144,9 +167,6 @@ private:
     Guard& guard_;
     Buffer<Slot> slots_;
     u32 shift_ = 29;
-    std::vector<u64> batch_;
-    std::array<u32, BATCH> lengths_{};
-    size_t waiting_ = 0, filled_ = 0;
 };
 
 }  // namespace gomdd::frontier

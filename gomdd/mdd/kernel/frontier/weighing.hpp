@@ -1,5 +1,8 @@
 // Probabilities from the tables. They only add and multiply, so small ones keep their digits.
 #pragma once
+#include <array>
+#include <memory>
+
 #include "tables.hpp"
 
 namespace gomdd::frontier {

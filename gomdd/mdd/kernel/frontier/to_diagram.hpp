@@ -1,7 +1,7 @@
 // The reduced diagram of a problem, from the tables of joining its leaves one by one.
 #pragma once
 #include "../diagram.hpp"
-#include "tables.hpp"
+#include "joiner.hpp"
 
 namespace gomdd::frontier {
 
