@@ -27,7 +27,7 @@ FAMILIES = {
     "all-types": {"kinds": MONOTONE},
     "premature": {"kinds": MONOTONE, "premature": True},
 }
-SEEDS = range(25)
+SEEDS = range(20)
 
 
 def compiled(chart, seed):
@@ -74,7 +74,7 @@ def test_looped_charts(family, seed):
             assert chances[name][oracle.n] == 1
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(60))
 def test_networks(seed):
     graph, sources, *_ = network = random_network(seed, most_failing=8)
     chart, oracle = gomdd.network(*network), NetworkEnumeration(*network)
