@@ -100,6 +100,8 @@ def _tested(
 class Laws:
     def __init__(self, flat: FlatChart, formulas: Formulas) -> None:
         self._flat, self._formulas = flat, formulas
+        self.frozen: list[str] = []
+        """Those that are written as they are at the mission time."""
 
     def weights(self, name: str) -> list[Tree]:
         """Of each state of an operator or a common-cause event."""
@@ -128,6 +130,7 @@ class Laws:
                 " at which its probabilities are then written"
             )
         weights = evaluate(source, Context(self._flat.parameters, np.asarray(time)))
+        self.frozen.append(source.name)
         note(
             f"Open-PSA has no such law, so operator {source.name!r}"
             f" is written as it is at time {time:g}"
@@ -168,6 +171,10 @@ class Laws:
             return source.total, self._law(members, self._share(source), self._share(source, True))
         raise _NoSuchLaw
 
+    def _are_tested_together(self, members: Sequence[TwoState]) -> bool:
+        context = Context(self._flat.parameters, np.zeros(()))
+        return len({float(member.first_test(context)) for member in members}) == 1
+
     def _law(self, members: Sequence[TwoState], share: Tree, detected_share: Tree) -> Tree:
         """The members' common law, at a share of its rate. The tests of any of them count."""
 
@@ -187,6 +194,8 @@ class Laws:
             return _repairable(initial, _product(share, rate), repair or ZERO)
         interval, diagnosed = field("test_interval"), field("diagnostic_coverage")
         firsts = list(dict.fromkeys(field("first_test", interval, member) for member in members))
+        if repair is not None and self._are_tested_together(members):
+            firsts = firsts[:1]  # which spares the event from being written at one time only
         hidden, found = _product(share, _rest(diagnosed), rate), field("test_coverage", ONE)
         failed = _tested(initial, _product(found, hidden), repair, interval, firsts)
         missed_rate = _product(_rest(found), hidden)

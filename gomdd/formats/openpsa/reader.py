@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gomdd.chart import Chart
 from gomdd.chart.plain_data import Reader
-from gomdd.errors import ModelError, brief
+from gomdd.errors import ModelError, brief, note
 from gomdd.formats.openpsa import scenarios, substitutions
 from gomdd.formats.openpsa.elements import MOST_PROBLEMS, Element
 from gomdd.formats.openpsa.figures import Figures, failure_fields, quantity
@@ -173,6 +173,12 @@ def read(roots: Sequence[Element]) -> Chart:
         "notation": "fault_tree",
         "mission_time": _mission_time(roots[0], data["time_unit"], model.figures.uses_time),
     }
+    if frozen := roots[0].kept("frozen"):
+        note(
+            f"{roots[0].place}: the format has no law for {brief(frozen)}, so the file holds only"
+            " their probabilities at its own mission time; figures at other times, averages,"
+            " frequencies and SIL are not those of the chart that was exported"
+        )
     try:
         return Chart.from_dict(data)
     except ModelError as error:

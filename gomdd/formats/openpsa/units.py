@@ -60,6 +60,7 @@ class _Measured:
     named: frozenset[str] = frozenset()  # the parameters in years or FIT that it reads
     marks: _Mark = _Mark.NONE
     value: float | None = None  # if it is a constant
+    factor: float = 1  # the product of the bare constants that its unit has been multiplied by
 
 
 def _joined(tree: Tree, parts: Sequence[_Measured], unit: Unit | None = None) -> _Measured:
@@ -104,9 +105,11 @@ def _in_unit(measured: _Measured, size: Fraction = Fraction(1)) -> _Measured:
     return _Measured(tree, Unit(size, unit.power), measured.named, marks)
 
 
-def _converts_by_hand(value: float | None, factors: Iterable[float] = _FACTORS) -> bool:
+def _converts_by_hand(
+    value: float | None, factors: Iterable[float] = _FACTORS, within: float = 0.01
+) -> bool:
     return bool(value) and any(
-        math.isclose(size, factor, rel_tol=0.01)
+        math.isclose(size, factor, rel_tol=within)
         for factor in factors
         for size in (abs(value or 1), 1 / abs(value or 1))
     )
@@ -119,8 +122,19 @@ def _product(call: Call, parts: Sequence[_Measured]) -> _Measured:
         sign = -1 if at and call.function == "div" else 1
         size, power = size * unit.size**sign, power + sign * unit.power
     found = _joined(tree, parts, Unit(size, power) if units else None)
-    if units and any(part.unit is None and _converts_by_hand(part.value) for part in parts):
+    factor, is_by_hand = 1.0, False
+    for at, part in enumerate(parts):
+        divides = at > 0 and call.function == "div"
+        own = part.factor if part.unit else abs(part.value or 1)
+        factor = factor / own if divides else factor * own
+        # The hours of a year may be stated in hours, and then convert only as a divisor.
+        is_plain = part.unit is None or (divides and part.unit == HOUR)
+        is_by_hand |= is_plain and _converts_by_hand(part.value)
+    # In steps, as by 52 and by 168, or with a working year such as 8,000 h.
+    is_by_hand |= _converts_by_hand(factor, (8760, 1e9), 0.1)
+    if units and is_by_hand:
         return _marked(found, _Mark.DOUBTFUL | _Mark.HOURLY)
+    found = dataclasses.replace(found, factor=factor or 1)
     return found if power else dataclasses.replace(_in_unit(found), unit=None)
 
 
@@ -187,12 +201,19 @@ class _Survey:
         # A name passes on what is in its definition, but is not converted along with it.
         unit, named, marks = found.unit, found.named, found.marks & ~_Mark.CONVERTED
         if stated:
-            unit, marks = stated, marks & _Mark.TIMED
+            # What it converts by hand from the mission time still needs that time in hours.
+            is_from_hours = _Mark.DOUBTFUL | _Mark.TIMED in marks
+            unit, marks = (
+                stated,
+                marks & (_Mark.TIMED | _Mark.HOURLY if is_from_hours else _Mark.TIMED),
+            )
             named = frozenset([name] if stated.size != 1 else [])
             marks |= _Mark.HOURLY if not _is_yearly(stated) else _Mark.NONE
             if stated.size != 1 and _is_in_hours_already(formula.tree, stated):
                 marks |= _Mark.DOUBTFUL | _Mark.HOURLY
-        self.parameters[name] = _Measured(name, unit, named, marks, found.value)
+        self.parameters[name] = _Measured(
+            name, unit, named, marks, found.value, 1 if stated else found.factor
+        )
         return found
 
     def use(self, formula: Formula) -> _Measured:
@@ -253,17 +274,23 @@ def _active(parameters: Mapping[str, Formula], uses: Sequence[Formula]) -> set[F
     return active
 
 
+def _can_scale(tree: Tree) -> bool:
+    """A beta deviate has no argument that carries its unit, and cannot be part of an expression."""
+    return not isinstance(tree, Deviate) or any(map(tree.is_measured, range(len(tree.arguments))))
+
+
 def _restate(
     parameters: Mapping[str, Formula], units: Mapping[str, Unit], formulas: Iterable[Formula]
 ) -> None:
     """Puts the converted parameters themselves in hours, like all of a chart's bare numbers."""
     changes: dict[Tree, Tree] = {}
-    for name, unit in {**units, TIME_IN_YEARS: YEAR}.items():
+    scalable = {name: unit for name, unit in units.items() if _can_scale(parameters[name].tree)}
+    for name, unit in {**scalable, TIME_IN_YEARS: YEAR}.items():
         in_hours = TIME if name == TIME_IN_YEARS else name
         changes |= {scaled(name, unit.size): in_hours, name: scaled(in_hours, 1 / unit.size)}
     for formula in formulas:
         formula.tree = _replaced(formula.tree, changes)
-    for name, unit in units.items():
+    for name, unit in scalable.items():
         parameters[name].tree = scaled(parameters[name].tree, unit.size)
     if names := [name for name in parameters if name in units]:
         listed = ", ".join(f"{name!r} ({units[name].symbol})" for name in names[:_MOST_NOTES])

@@ -189,17 +189,19 @@ def write(flat: FlatChart, outputs: Sequence[str], level: int) -> str:
     write_event_trees(scenarios, flat, written.top_names, written.formulas)
     switches.write(scenarios)
     written.data.extend(written.formulas.parameters())
-    if written.formulas.uses_time:
-        _keep_mission_time(root, flat)
+    if written.formulas.uses_time or written.laws.frozen:
+        _keep_mission_time(root, flat, written.laws.frozen)
     root.extend([*scenarios, *(part for part in (written.tree, written.data) if len(part))])
     indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"
 
 
-def _keep_mission_time(root: Element, flat: FlatChart) -> None:
+def _keep_mission_time(root: Element, flat: FlatChart, frozen: Sequence[str]) -> None:
     time, unit = flat.header.mission_time, time_unit_of(flat.header.time_unit)
     if unit.size != 1:
         note(f"Open-PSA's laws are hourly, so the file's mission time is in h, not {unit.symbol}")
+    kept: dict[str, object] = {"frozen": list(frozen) or None}
     if time is not None and (hours := float(time * unit.size)) != DEFAULT_MISSION_TIME:
-        keep(root, {"mission-time": hours})
+        kept["mission-time"] = hours
         note(f"other tools read no mission time from an Open-PSA file; give them {hours:.12g} h")
+    keep(root, kept)
