@@ -54,6 +54,7 @@ def varied_by(
     for name, quantity in validated(Parameters, {"parameters": parameters}).parameters.items():
         if name not in known:
             raise ModelError(f"unknown parameter {name!r}{nearest(name, known)}")
+        flat.parameters.require_unconverted(name, quantity)
         known[name] = Parameter(quantity)
     for name, figures in probabilities.items():
         if not flat.own_states(name) or name not in operators:

@@ -3,15 +3,18 @@
 Here names are resolved, units are converted to the model's unit of time, and kinds are worked out.
 """
 
+import math
 from collections.abc import Container, Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple, Self
 
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.quantities.kinds import TIME, Kind, converted, has_unit, require_kind, shared_kind
-from gomdd.quantities.syntax import Tree, names_in, parse_figure, unparse
+from gomdd.quantities.syntax import Call, Tree, names_in, parse_figure, unparse
 from gomdd.quantities.units import Unit
 from operators.fields import Quantity, arguments_of
+
+_IN_HOURS = (1 / 3600, 1 / 60, 24, 168, 730, 8760, 1e6, 1e9)
 
 
 class Parameter(NamedTuple):
@@ -29,6 +32,24 @@ def texts_in(quantity: Quantity) -> list[str]:
         return []
     parts = [quantity] if isinstance(quantity, str) else arguments_of(quantity).values()
     return [part for part in parts if isinstance(part, str)]
+
+
+def _converted_by_hand(tree: Tree, power: int) -> Iterator[str]:
+    """The names that, as times (1) or rates (-1), are scaled to hours from a usual unit."""
+    if not isinstance(tree, Call):
+        return
+    for part in tree.arguments:
+        yield from _converted_by_hand(part, power)
+    if tree.function in ("mul", "div"):
+        signs = [-1 if at and tree.function == "div" else 1 for at in range(len(tree.arguments))]
+        parts = list(zip(tree.arguments, signs, strict=True))
+        sizes = [
+            float(p) ** (sign * power)
+            for p, sign in parts
+            if isinstance(p, Decimal) and float(p) > 1e-99
+        ]
+        if any(math.isclose(size, usual, rel_tol=0.002) for size in sizes for usual in _IN_HOURS):
+            yield from (part for part, sign in parts if isinstance(part, str) and sign == 1)
 
 
 class ParameterTable(dict[str, Parameter]):
@@ -52,6 +73,25 @@ class ParameterTable(dict[str, Parameter]):
     def changed(self, parameters: Mapping[str, Parameter]) -> "ParameterTable":
         """A table in which these replace the parameters of the same names."""
         return ParameterTable({**self, **parameters}, self.time_unit)
+
+    def reads_like(self, other: "ParameterTable") -> bool:
+        """Whether each expression met so far means the same arithmetic in another table."""
+        return all(other.tree_of(*key) == tree for key, (tree, _) in list(self._read.items()))
+
+    def require_unconverted(self, name: str, quantity: Quantity) -> None:
+        """Refuse a value with a unit for a bare parameter whose unit a formula converts by hand."""
+        given = self.changed({name: Parameter(quantity)}).kind_of(quantity, "")
+        if given not in ({1}, {-1}) or self.kind_of(*self[name]) is not None:
+            return
+        for (text, scope), (tree, kind) in list(self._read.items()):
+            scaled = (
+                self.visible(used, scope) for used in _converted_by_hand(tree, min(given or [0]))
+            )
+            if kind is None and name in scaled:
+                raise ModelError(
+                    f"parameter {name!r} has no unit, and {brief(text)} seems to convert it;"
+                    " give its new value as a bare number, like the old"
+                )
 
     def visible(self, name: str, scope: str) -> str | None:
         """The parameter of the nearest sub-chart around that has one of this name."""

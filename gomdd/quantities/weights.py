@@ -90,9 +90,13 @@ class Weights:
     def sweep_of(self, name: str, values: ArrayLike) -> Swept:
         """Values for a parameter, which may have units, as numbers in the model's unit."""
         entries = np.array(values, dtype=object).ravel()
+        bare = self.parameters.changed({name: Parameter(1.0)})
         tables: dict[Kind, ParameterTable] = {}
         for at, entry in enumerate(entries):
-            if isinstance(entry, str):
+            if not isinstance(entry, str):
+                tables[None] = bare
+            else:
+                self.parameters.require_unconverted(name, entry)
                 table = self.parameters.changed({name: Parameter(entry)})
                 entries[at] = Context(table, None).parameter(name)
                 tables.setdefault(table.kind_of(entry, ""), table)
@@ -105,9 +109,16 @@ class Weights:
             raise ModelError(
                 f"the values of a sweep must be numbers, not {brief(values)}"
             ) from None
-        table, symbol = measured[0] if measured else self.parameters, self.time_unit.symbol
+        table, symbol = measured[0] if measured else bare, self.time_unit.symbol
+        if measured and None in tables and not table.reads_like(bare):
+            raise ModelError(
+                f"a bare value of {name!r} is in a unit stated where it is used;"
+                " give all the values of the sweep a unit, or none"
+            )
+        # Bare values are in the model's unit, unless the place that uses them states another.
+        typical = self.parameters if not measured and self.parameters.reads_like(bare) else table
         units: dict[Kind, str] = {frozenset({1}): symbol, frozenset({-1}): f"1/{symbol}"}
-        return Swept(points, table, units.get(table.kind_of(*table[name]), ""))
+        return Swept(points, table, units.get(typical.kind_of(*typical[name]), ""))
 
     @property
     def has_tests(self) -> bool:
