@@ -159,8 +159,8 @@ def _distinct(times: Floats, start: float, end: float) -> Floats:
 def edges_of(weights: Weights, start: float, end: float, doublings: int = 30) -> Floats:
     """The jumps, and points that close in on time 0 and on each test, where laws change fastest."""
     tests = jumps(weights, start, end)
-    found = [tests, end * 0.5 ** np.arange(1, doublings)]
-    if rates := weights.survey[0].repair_rates:
+    found = [tests, end * 0.5 ** np.arange(1, doublings), np.array([*weights.survey[0].landmarks])]
+    if rates := weights.survey[0].transient_rates:
         lag, gaps = 5 / max(rates), np.diff(tests)
         while lag < min(40 / min(rates), gaps.max(initial=0)) and len(found) < 30:
             found.append(tests[:-1][gaps > 1.2 * lag] + lag)

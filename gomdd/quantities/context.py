@@ -70,6 +70,8 @@ PROBABILITY_FIELDS = frozenset(
     | {"dormancy", "start_failure"}
     | {"intensities", "failure_to_open", "failure_to_close", "initially_open"}
 )
+_LARGEST_NUDGE = Decimal("5e-14")
+_STEEP, _HAZARDS = 5, np.array([1e-16, 1e-8, 1e-3, 1, 10, 40])
 _ABOVE_ZERO = ("test_interval", "overhaul_interval", "scale", "shape", "mtbf", "mttf", "mttr")
 
 
@@ -104,15 +106,17 @@ class Context:
         self.poll = poll  # for a slow source to call, so that limits can stop it
         self._parameters = ParameterTable.of(parameters)
         self._time, self.clipping, self._shares = time, clipping, shares or {}
-        self._values = dict(drawn or {})
+        self._drawn, self._values = drawn or {}, dict(drawn or {})
         self.uncertain: dict[str, Evaluated] = {}  # those met so far
         self.sampled: dict[str, Floats] = {}  # the values of those that `shares` names
         self.memo: dict[object, Any] = {}  # for work that several sources share
         self.has_units = False  # whether any rate or time met so far has a unit
         self.first_bare: str | None = None  # the first that has none, in words
+        self.first_timed: str | None = None  # the first that changes with time
         self.clipped: dict[str, Any] = {}
         self.schedules: set[Schedule] = set()
-        self.repair_rates: set[float] = set()  # of the repairs that tests set off
+        self.transient_rates: set[float] = set()  # of what happens soon after each test
+        self.landmarks: set[float] = set()  # times about which a lifetime's failures crowd
         self.hidden_jumps: set[str] = set()  # the figures whose jumps are not in `schedules`
         self.time_reads = 0
         self._timed: set[str] = set()
@@ -138,11 +142,15 @@ class Context:
             self.has_units = True
         elif power and quantity != 0 and self.first_bare is None:
             self.first_bare = f"the {field} of {owner!r}"
-        return self.bounded(self._quantity(quantity, scope, name), owner, field)
+        reads, value = self.time_reads, self._quantity(quantity, scope, name)
+        if power and self.time_reads > reads:
+            self.first_timed = self.first_timed or f"the {field} of {owner!r}"
+        return self.bounded(value, owner, field)
 
     def complement(self, quantity: Quantity, scope: str, owner: str, value: Floats) -> Floats:
         """One minus a probability whose `value` is known, with the digits it was written with."""
-        match self.tree_of(quantity, scope) if isinstance(quantity, str) else None:
+        tree, scope = self._definition(quantity, scope)
+        match tree:
             case Decimal() as number:
                 return np.asarray(float(1 - number))
             case Call() as call if not self.clipping and (rest := _complement_of(call)):
@@ -150,6 +158,17 @@ class Context:
         if self.clipping:  # samples are not written in decimal
             return 1 - value
         return np.reshape([complement(entry) for entry in value.ravel().tolist()], value.shape)
+
+    def _definition(self, quantity: Quantity, scope: str) -> tuple[Tree | None, str]:
+        """A figure's expression and its scope, behind any names of parameters that stand for it."""
+        while isinstance(quantity, str):
+            tree = self.tree_of(quantity, scope)
+            if not isinstance(tree, str) or tree == TIME:
+                return tree, scope
+            if (name := self.resolve(tree, scope)) in self._drawn:
+                break
+            quantity, scope = self._parameters[name]
+        return None, scope
 
     def bounded(self, value: Floats, owner: str, field: str) -> Floats:
         name = field.partition("[")[0]
@@ -256,6 +275,10 @@ class Context:
         match call.function, timed:
             case "periodic_test", ["time"] if place == len(arguments) - 1:
                 pass  # the law has noted its own
+            case "periodic_test", [Call("mul", ("time", Decimal() as nudge))] if (
+                place == len(arguments) - 1 and abs(nudge - 1) < _LARGEST_NUDGE
+            ):
+                pass  # as Open-PSA files are written, to count a test that is due as made
             case "mod", ["time"] if place == 0:
                 self.note_schedule(np.zeros(()), np.abs(arguments[1]))
             case name, ["time"] if name in COMPARISONS:
@@ -291,16 +314,18 @@ class Context:
             return laws.repairable(*values)
         if name == "weibull":
             self.note_schedule(named["shift"], np.asarray(math.inf))
+            self.note_wear(named["scale"], named["shape"], named["shift"])
             return laws.weibull(named["scale"], named["shape"], named["time"] - named["shift"])
         first, interval = named["first_test"], named["test_interval"]
         self.note_schedule(first, interval)
+        self.note_transient(values[0], interval)
         if "test_duration" in named:
             if np.any(named["test_duration"] > interval):
                 raise ModelError("a test lasts longer than the interval between tests")
             self.note_schedule(first + named["test_duration"], interval)
         if "repair_rate" not in named:
             return laws.awaiting_test(np.zeros(()), *values)
-        self.note_repair(named["repair_rate"])
+        self.note_transient(named["repair_rate"])
         if "test_duration" in named:
             return laws.tested_in_full(np.zeros(()), *values)
         rates, tests = values[:2], periodic.Tests(interval, [first])
@@ -310,22 +335,23 @@ class Context:
         self, quantity: Quantity, scope: str, owner: str
     ) -> tuple[str, dict[str, Floats]] | None:
         """If a figure is just one law of the time: its name, and its other arguments by name."""
-        while isinstance(quantity, str):
-            tree = self.tree_of(quantity, scope)
-            if isinstance(tree, str) and tree != TIME:
-                quantity, scope = self._parameters[self.resolve(tree, scope)]
-                continue
-            if not isinstance(tree, Call) or tree.arguments[-1] != TIME:
-                break
-            if fields := LAW_ARGUMENTS.get((tree.function, len(tree.arguments))):
-                values = (self.evaluate(part, scope, owner) for part in tree.arguments[:-1])
-                return tree.function, dict(zip(fields.split(), values, strict=False))
-            break
-        return None
+        tree, scope = self._definition(quantity, scope)
+        if not isinstance(tree, Call) or tree.arguments[-1] != TIME:
+            return None
+        if not (fields := LAW_ARGUMENTS.get((tree.function, len(tree.arguments)))):
+            return None
+        values = (self.evaluate(part, scope, owner) for part in tree.arguments[:-1])
+        return tree.function, dict(zip(fields.split(), values, strict=False))
 
-    def note_repair(self, rate: Floats) -> None:
-        if rate.size == 1 and rate > 0:
-            self.repair_rates.add(rate.item())
+    def note_transient(self, rate: Floats, interval: Floats | None = None) -> None:
+        """Of a repair, or of a failure that is all but over within a test's `interval`."""
+        if rate.size == 1 and rate > 0 and (interval is None or np.all(rate * interval > 10)):
+            self.transient_rates.add(rate.item())
+
+    def note_wear(self, scale: Floats, shape: Floats, shift: Floats | float = 0) -> None:
+        """A steep Weibull law fails within a narrow span, which an integral must not step over."""
+        if scale.size == shape.size == np.size(shift) == 1 and shape > _STEEP:
+            self.landmarks.update((shift + scale * _HAZARDS ** (1 / shape)).ravel().tolist())
 
     def note_schedule(self, first: Floats, interval: Floats) -> None:
         if first.size == interval.size == 1 and np.isfinite(first) and interval > 0:

@@ -9,6 +9,7 @@ from gomdd.errors import ModelError
 from gomdd.quantities.laws import Floats, Pair
 
 _NEWER_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
+_SHARES = np.array([0, 1e-14, 1e-7, 1e-3, 0.1, 0.5])
 _FAR = 1e-4  # the survival from which the tail is checked
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
@@ -76,6 +77,14 @@ class Lifetime:
         times = starts[..., None] * np.exp(half[..., None] * (1 + _NODES))
         density = np.nan_to_num(np.exp(self._call("logpdf", times) + np.log(times)))
         return np.asarray(half * (density @ _WEIGHTS))
+
+    @cached_property
+    def landmarks(self) -> list[float]:
+        """Times among which it fails, so that an integral over a long mission cannot miss them."""
+        if not (self._method("ppf") and self._method("isf")):
+            return []
+        times = np.append(self._call("ppf", _SHARES), self._call("isf", _SHARES))
+        return [float(time) for time in times if 0 < time < np.inf]
 
     @cached_property
     def _span(self) -> Pair:

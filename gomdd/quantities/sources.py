@@ -225,8 +225,10 @@ class TwoState(Law):
         initial, whole = self.figure(context, "initial_failure"), np.ones(())
         if data.weibull is not None:
             scale, shape = self.figure(context, "scale"), self.figure(context, "shape")
+            context.note_wear(scale, shape)
             return [modes.WeibullAgeing(initial, whole, scale, shape)]
         if data.lifetime is not None:
+            context.landmarks.update(self._lifetime.landmarks)
             return [modes.LifetimeAgeing(initial, whole, self._lifetime)]
         if data.test_interval is None:
             return [modes.Repairable(initial, *self.constant_rates(context))]
@@ -236,7 +238,7 @@ class TwoState(Law):
         data, none = self.data, np.zeros(())
         rate, repair_rate = self.constant_rates(context)
         repair = repair_rate if data.is_repaired else None
-        context.note_repair(repair_rate)
+        context.note_transient(repair_rate)
         found: list[Mode] = []
         if data.diagnostic_coverage is not None:
             coverage = self.figure(context, "diagnostic_coverage")
@@ -248,6 +250,7 @@ class TwoState(Law):
             rate = (1 - coverage) * rate
         interval, first = self.figure(context, "test_interval"), self.first_test(context)
         context.note_schedule(first, interval)
+        context.note_transient(rate, interval)
         coverage = self.figure(context, "test_coverage", 1.0)
         found.append(modes.Tested(initial, coverage * rate, repair, Tests(interval, [first])))
         missed = (1 - coverage) * rate
