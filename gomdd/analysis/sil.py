@@ -31,6 +31,9 @@ _SHARES = (
     "A share of PFDavg is what would go if the operator, or the group's common failures, never"
     " failed, so these overlap. A share of PFH is that of the losses which it completes."
 )
+_DEPENDENT = (
+    "For a member of a dependency, the share of PFDavg compares with the times when it is sound."
+)
 
 
 class Shares(NamedTuple):
@@ -194,6 +197,8 @@ def _notes(
         found.append(
             f"Fixed probabilities have no frequency, so PFH has no share of {brief(fixed)}."
         )
+    if not flat.chain_of.keys().isdisjoint(importance):
+        found.append(_DEPENDENT)
     return [*found, _NOT_JUDGED]
 
 

@@ -20,6 +20,7 @@ from gomdd.chart.flat import FlatChart, graph_of
 from gomdd.chart.loops import find_loops, last_signals
 from gomdd.chart.records import CommonCause, Header, Instance
 from gomdd.chart.subchart import Expansion, expand
+from gomdd.chart.surprises import note_surprises
 from gomdd.errors import ModelError, nearest, note
 from gomdd.quantities.context import Context
 from gomdd.quantities.parameters import ParameterTable
@@ -279,6 +280,8 @@ def figure_problems(flat: FlatChart, notes: bool = False) -> list[str]:
             found += error.problems
     if notes and not found and flat.header.time_unit is None:
         note_bare_times(context, flat.header.mission_time)
+    if notes and not found:
+        note_surprises(flat, context)
     for group in [] if found else flat.common_causes():
         if odd := flat.group(group).unequal_member(flat.parameters):
             found.append(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import Any, Self, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from gomdd.analysis.diagnosis import Diagnosis
@@ -19,7 +20,7 @@ from gomdd.analysis.sil import SafetyIntegrity, sil
 from gomdd.analysis.uncertainty import Sweep, Uncertainty, sweep, uncertainty
 from gomdd.chart.variation import varied
 from gomdd.compiler import CompiledLevels, LoweredChart
-from gomdd.errors import ModelError
+from gomdd.errors import ModelError, brief
 from gomdd.mdd import Floats
 from gomdd.quantities.times import Time
 from gomdd.systems.model import Level, Model, Observed, by_id
@@ -264,6 +265,8 @@ class System(Model):
         (0.00219, 2, 2)
         """
         inner, interval = self._numbering.level(level), self._weights.interval(start, end)
+        if not isinstance(detected_trips, bool | np.bool_):
+            raise ModelError(f"detected_trips must be True or False, not {brief(detected_trips)}")
         flat, subject = self._lowered.flat, self._numbering.title(inner)
         return sil(flat, self._levels, self._weights, inner, interval, detected_trips, subject)
 

@@ -1,0 +1,36 @@
+"""Notes on figures that are valid, but hardly do what their author expects."""
+
+from gomdd.chart.flat import FlatChart
+from gomdd.errors import note
+from gomdd.quantities.context import Context
+from gomdd.quantities.sources import free_of_time
+
+
+def note_surprises(flat: FlatChart, context: Context) -> None:
+    """`context` has evaluated all the figures of the chart."""
+    if context.first_timed:
+        note(
+            f"{context.first_timed} changes with time, and at each time it is taken to have always"
+            " had that value; for a rate that really changes, give weibull or lifetime"
+        )
+    for name, operator in flat.operators.items():
+        is_diagnosed = getattr(operator, "diagnostic_coverage", None) == 1
+        if is_diagnosed and getattr(operator, "test_coverage", None) is not None:
+            note(f"operator {name!r}: test_coverage has no effect, as diagnostics find everything")
+    for record in flat.common_causes():
+        group = flat.group(record)
+        first = group.totals[record.members[0]]
+        if record.detected_factors and first.data.diagnostic_coverage == 0:
+            note(
+                f"common cause {record.name!r}: detected_factors have no effect without diagnostics"
+            )
+        if (
+            record.split is None
+            and not group.splits_rate
+            and free_of_time(context, first.pair) is None
+        ):
+            note(
+                f"common cause {record.name!r} splits the probability of a formula in time, which"
+                " understates failure at long times; give its members a rate,"
+                ' or state split = "probability"'
+            )
