@@ -34,6 +34,8 @@ def _theirs(plan: Mission) -> float:
 
 def missions() -> None:
     has_peer = importlib.util.find_spec("repyability") is not None
+    if has_peer:
+        _theirs(mission(*MISSIONS[0]))  # so that its imports are not timed
     print("| Mission | Units | Phases | Failure | gomdd, s | RePyability, s | Ratio |")
     print("|---|---|---|---|---|---|---|")
     for shape, units, phases in MISSIONS:
@@ -41,7 +43,7 @@ def missions() -> None:
         ((ours, failure),) = best_of(partial(_ours, plan))
         peer = "not installed | "
         if has_peer:
-            ((theirs, expected),) = best_of(partial(_theirs, plan), rounds=3 if units < 100 else 1)
+            ((theirs, expected),) = best_of(partial(_theirs, plan), rounds=5 if units < 100 else 1)
             peer = "refuses | "
             if not math.isnan(expected):
                 require_agreement(failure, expected)

@@ -36,7 +36,8 @@ class FirstEvent:
         self.points: list[int] = []
         self._start: list[int] = []  # by try, the index of the first try of its run
         self._tests: dict[int, Test] = {}
-        self._so_far = [circuit.false]
+        self._so_far = [circuit.false]  # by number of tries, as `_among` gives it
+        self._before_stretch = circuit.false  # the last of those before the exposure changed
         before = circuit.false
         for point in points:
             goes_on = False
@@ -79,8 +80,8 @@ class FirstEvent:
                 so_far.append(earlier)
                 continue
             if index > self._start[index] and exposed == self._exposure(self.points[index - 1])[0]:
-                earlier = self._before_stretch
+                earlier = self._before_stretch  # this try's test includes those since
             else:
-                self._before_stretch: int = earlier
+                self._before_stretch = earlier
             so_far.append(circuit.any((earlier, circuit.all((exposed, self._drawn(index))))))
         return so_far[tries]
