@@ -210,6 +210,7 @@ def test_a_standby_pair(page, tmp_path):
         )
         assert "1 of 2 runs, cold standby" in page.inner_text("#assumptions")
         assert "wear act within a dependency" in page.inner_text("#assumptions .caution")
+        assert "the times when it is sound" in block(page, "Leading contributors").inner_text()
         block(page, "Dependencies").locator("tbody tr").click()
         duty, spare = highlighted(page)
         assert "{pumps: duty}" in duty and "{pumps: standby}" in spare

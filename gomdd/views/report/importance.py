@@ -9,12 +9,22 @@ from gomdd.analysis.tables import Cell, Table
 from gomdd.compiler.state_sets import titles
 from gomdd.systems.system import System
 from gomdd.views.report.draft import MOST_ROWS, PRINTED_ROWS
-from gomdd.views.report.measures import GROUP_COLUMNS, IMPORTANCE_COLUMNS, Measure
+from gomdd.views.report.measures import (
+    DEPENDENT_COLUMNS,
+    GROUP_COLUMNS,
+    IMPORTANCE_COLUMNS,
+    Measure,
+)
 from gomdd.views.report.output import Output
 from gomdd.views.report.parts import Heading, Rows, chosen_columns
 from gomdd.views.summary import chart_behind
 
 MOST_CONTRIBUTORS = 6
+
+
+def _measures(output: Output) -> dict[str, Measure]:
+    flat = chart_behind(output.model)
+    return DEPENDENT_COLUMNS if flat and flat.dependencies else IMPORTANCE_COLUMNS
 
 
 def _contributors(output: Output, importance: Importance, groups: Table, when: str) -> Rows:
@@ -38,7 +48,7 @@ def _contributors(output: Output, importance: Importance, groups: Table, when: s
         lead=f"Improving these lowers the failure most.{when}" if leading else "",
         marks=[[name] for _, name, *_ in leading],
         bars=["criticality"],
-        measures=IMPORTANCE_COLUMNS,
+        measures=_measures(output),
     )
 
 
@@ -80,7 +90,7 @@ def add_importance(output: Output) -> None:
         if (found := output.ask("importance", lambda: model.importance(level, time=time))) is None:
             return
         importance, items, groups, when = found, found.table(), Table("", (), []), output.at_worst
-        if isinstance(model, System):
+        if isinstance(model, System) and (flat := chart_behind(model)) and flat.events:
             whole = output.ask("common causes", lambda: model.group_importance(level, time=time))
             groups = whole.table() if whole else groups
     output.contributors = _contributors(output, importance, groups, when)
@@ -88,6 +98,6 @@ def add_importance(output: Output) -> None:
         if (items := output.plainly(items)).title == "Importance":
             items = dataclasses.replace(items, title="")
         heading = Heading("Importance", anchor="importance")
-        output.chapter.parts += [heading, _rows(items, IMPORTANCE_COLUMNS)]
+        output.chapter.parts += [heading, _rows(items, _measures(output))]
     if groups.rows:
         output.chapter.parts.append(_rows(output.plainly(groups), GROUP_COLUMNS))

@@ -45,6 +45,16 @@ IMPORTANCE_COLUMNS = {
     ),
 }
 
+# A member of a dependency cannot be changed by itself, so its measures are conditional.
+DEPENDENT_COLUMNS = IMPORTANCE_COLUMNS | {
+    name: Measure(IMPORTANCE_COLUMNS[name].name, f"{IMPORTANCE_COLUMNS[name].meaning} {clause}")
+    for name, clause in (
+        ("criticality", "For a member of a dependency: compared with the times when it is sound."),
+        ("raw", "For a member of a dependency: given that it is failed."),
+        ("rrw", "For a member of a dependency: given that it is sound."),
+    )
+}
+
 GROUP_COLUMNS = {
     "probability": Measure("Own probability", "that a common cause has failed several members."),
     "criticality": Measure(
