@@ -153,13 +153,18 @@ def test_blocks_of_columns(columns):
                 assert found[:2, :, column] == close(model.sensitivity(0, table[:, column])[:2])
 
 
-def test_slices_keep_within_memory_and_change_no_figure():
-    model = meshed(0)
+@pytest.mark.parametrize("seed", [0, 1])
+def test_slices_keep_within_memory_and_change_no_figure(seed, monkeypatch):
+    model = meshed(seed, roots=2)
     with watching() as watch:
         solver = model.solver("elimination", watch)
-    with watching("400KB") as watch:
-        model.check(solver, watch)
-    with pytest.raises(LimitError, match="memory limit"), watching("20KB") as watch:
+        monkeypatch.setattr(
+            solver, "small_diagram", lambda *_, own=solver.small_diagram: own(0, watch)
+        )
+        too_little_for_the_largest_table = 8 * 2**solver.plan.width - 1
+        with watching(too_little_for_the_largest_table) as tight:
+            model.check(solver, tight)
+    with pytest.raises(LimitError, match="memory limit"), watching("1KB") as watch:
         model.check(solver, watch)
 
 
@@ -211,16 +216,18 @@ def test_every_signal_of_a_chain_takes_linear_work(method):
         circuit, roots = Circuit(2), [Circuit.true]
         for variable in range(length):
             roots.append(circuit.all([roots[-1], circuit.test(variable, 0)]))
-        table = alike(length, 1e-4)
+        table, roots[0] = alike(length, 1e-4), Circuit.false
         with watching() as watch:
             solver = pickle.loads(
                 pickle.dumps(solve(circuit, roots, [2] * length, method, None, watch))
             )
             expected = -np.expm1(np.arange(length + 1) * np.log1p(-1e-4))
+            expected[0] = 1
             assert solver.probabilities(table, watch)[:, 1, 0] == close(expected)
             assert solver.solution(70).probability(table, watch)[1, 0] == close(expected[70])
             diagrams = solver.diagrams(watch)
         assert isinstance(diagrams.roots, SharedRoots)
+        assert diagrams.can_hold() == [False, *[True] * length]
         assert [diagram.size for diagram in diagrams.roots[69:71]] == [69, 70]
         return solver.statistics.steps + solver.statistics.nodes
 

@@ -107,7 +107,6 @@ class Groups:
     def __init__(self, problem: Problem, groups: Sequence[tuple[range, Solver]]) -> None:
         self._problem, self._solvers = problem, [solver for _, solver in groups]
         self._places = [(solver, at) for roots, solver in groups for at in range(len(roots))]
-        self._diagrams: Diagrams | None = None
 
     @property
     def statistics(self) -> Statistics:
@@ -124,9 +123,7 @@ class Groups:
         return np.concatenate([solver.probabilities(table, watch) for solver in self._solvers])
 
     def diagrams(self, watch: Watch) -> Diagrams:
-        if self._diagrams is None:
-            self._diagrams = self._problem.build(None, watch)
-        return self._diagrams
+        return self._problem.diagrams(watch)
 
 
 class Deferred:
@@ -161,7 +158,9 @@ class Deferred:
         return self._chosen(watch).probabilities(table, watch)
 
     def diagrams(self, watch: Watch) -> Diagrams:
-        return self._chosen(watch).diagrams(watch)
+        if self._method == "auto":  # they may yet win, and are then not built twice
+            return self._chosen(watch).diagrams(watch)
+        return self._problem.diagrams(watch)
 
     def _chosen_alone(self) -> Solver:
         with self._limits.watch("solving the model", "analyse an inner signal") as watch:

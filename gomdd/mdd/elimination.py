@@ -20,7 +20,7 @@ _COST_OF_A_SECOND = 1e10  # roughly, in the units of a plan's cost
 _COST_OF_AN_OPERATION = 100  # for each column of a block
 
 
-@dataclass(frozen=True)
+@dataclass
 class Problem:
     """Conditions of a circuit, kept so that their diagrams can be built later."""
 
@@ -28,9 +28,10 @@ class Problem:
     roots: Sequence[int]
     states: Sequence[int]
     favours_declared_order: bool
+    built: Diagrams | None = None
 
     def only(self, roots: Sequence[int]) -> "Problem":
-        return replace(self, roots=[self.roots[root] for root in roots])
+        return replace(self, roots=[self.roots[root] for root in roots], built=None)
 
     def contest(self, diagram_memory: int, search_memory: int, watch: Watch) -> Contest:
         """A solver that is given no memory takes no part."""
@@ -38,6 +39,11 @@ class Problem:
         return Contest(
             self.code, self.roots, self.states, self.favours_declared_order, *memory, watch.kernel
         )
+
+    def diagrams(self, watch: Watch) -> Diagrams:
+        if self.built is None:
+            self.built = self.build(None, watch)
+        return self.built
 
     def build(self, order: Sequence[int] | None, watch: Watch) -> Diagrams:
         compiled = kernel.compile(
@@ -57,7 +63,6 @@ class Elimination:
 
     def __init__(self, problem: Problem, plan: Plan, statistics: Statistics) -> None:
         self.problem, self.plan, self.statistics = problem, plan, statistics
-        self._diagrams: Diagrams | None = None
         self._small_diagrams: dict[int, Solution | None] = {}
 
     def solution(self, root: int) -> Solution:
@@ -69,9 +74,7 @@ class Elimination:
         return out.reshape(self.plan.roots, 2, table.shape[1])
 
     def diagrams(self, watch: Watch) -> Diagrams:
-        if self._diagrams is None:
-            self._diagrams = self.problem.build(None, watch)
-        return self._diagrams
+        return self.problem.diagrams(watch)
 
     def small_diagram(self, root: int, watch: Watch) -> Solution | None:
         """The root's diagram, if about a second's work builds it."""
@@ -82,7 +85,7 @@ class Elimination:
                 built = Diagrams.of(contest.take_diagrams(watch.kernel), len(self.problem.states))
                 found = built.solution(0)
                 if self.plan.roots == 1:
-                    self._diagrams = built
+                    self.problem.built = built
             self._small_diagrams[root] = found
         return self._small_diagrams[root]
 

@@ -133,6 +133,12 @@ class Diagrams:
         nodes = sum(diagram.size for diagram in diagrams)
         return cls(diagrams, order, Statistics(variables, *counts, nodes))
 
+    def can_hold(self) -> list[bool]:
+        """For each root, whether some states make it true."""
+        if isinstance(self.roots, SharedRoots):
+            return [edge != 0 for edge in self.roots.forest.edges]
+        return [diagram.root != 0 for diagram in self.roots]
+
     def solution(self, root: int) -> Solution:
         return DiagramSolution(self.roots[root])
 

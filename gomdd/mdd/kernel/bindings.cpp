@@ -94,6 +94,7 @@ void bind_forest(nb::module_& module) {
         .def("__setstate__", [](Forest& f, const nb::tuple& state) {
             new (&f) Forest{nb::cast<Diagram>(state[0]), from_bytes<Edge>(state[1])};
         })
+        .def_ro("edges", &Forest::roots)
         .def("diagram", &Forest::diagram, Unlocked())
         .def("probabilities", [](const Forest& f, Table table, Output out, const Watch& by) {
             check(table.shape(0) == f.all.rows && out.shape(0) == 2 * f.roots.size() && out.shape(1) == table.shape(1));

@@ -88,13 +88,7 @@ void bind_plan(nb::module_& module) {
     nb::class_<Plan>(module, "Plan")
         .def_prop_ro("cost", &Plan::cost)
         .def_prop_ro("roots", &Plan::roots)
-        .def_prop_ro("slices",
-                     [](const Plan& plan) {
-                         std::vector<size_t> counts(plan.groups.size());
-                         for (size_t at = 0; at < counts.size(); ++at)
-                             counts[at] = plan.groups[at].slices.size();
-                         return counts;
-                     })
+        .def_prop_ro("width", &Plan::width)
         .def("__getstate__",
              [](const Plan& plan) {
                  nb::list groups;

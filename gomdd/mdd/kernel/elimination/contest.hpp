@@ -15,7 +15,7 @@ public:
     // Each has its own memory, and takes no part if that is 0.
     Guard diagram_guard, search_guard;
 
-    Contest(Circuit circuit, std::vector<u32> states, bool favours_declared = false)
+    Contest(Circuit circuit, std::vector<u32> states, bool favours_declared)
         : circuit_(std::move(circuit)),
           states_(std::move(states)),
           favours_declared_(favours_declared),
@@ -58,7 +58,7 @@ private:
     static constexpr double DIAGRAM_STEP_COST = 400;
     // Diagrams also serve sets and drawings, and are quicker to weigh again, so they start first.
     static constexpr double HEAD_START = 2.2e7, LEAD_OVER_FIRST_LOOK = 0.6;
-    static constexpr double FAR_TOO_COSTLY = 0x1p64, LEAST_SHARE = 0.05;
+    static constexpr double FAR_TOO_COSTLY = 0x1p64, LEAST_SHARE = 0.05, WITHIN_REACH = 16;
     static constexpr double SEARCH_SHARE = 0.2, LONG_WORK = 5e8, REAL_IMPROVEMENT = 0.75;
 
     static u64 wires_in_use(const Circuit& circuit) {
@@ -111,9 +111,11 @@ private:
                 search_ =
                     std::make_unique<Search>(whole(circuit_, rows), rows.back(), search_guard);
             }
-            const double before = cost();
+            const double before = cost(), spent_before = search_->spent();
             is_search_over_ = !search_->advance();
-            is_plan_improving_ = cost() < REAL_IMPROVEMENT * before;
+            const double price = search_->spent() - spent_before;
+            is_plan_improving_ = cost() < REAL_IMPROVEMENT * before ||
+                                 (cost() < WITHIN_REACH * spent() && before - cost() > 2 * price);
         } catch (const MemoryFull&) {
             ran_out_of_memory_ = is_search_over_ = true;
             search_.reset();

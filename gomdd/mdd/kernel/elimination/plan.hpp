@@ -34,6 +34,14 @@ struct Plan {
         throw std::out_of_range("no such root");
     }
 
+    // The base 2 logarithm of the size of the largest table, unless memory forces more slices.
+    double width() const {
+        double most = 0;
+        for (const Group& group : groups)
+            for (const Slice& slice : group.slices) most = std::max(most, slice.width);
+        return most;
+    }
+
     double cost() const {
         double sum = 0;
         for (const Group& group : groups) sum += total_cost(group.slices);

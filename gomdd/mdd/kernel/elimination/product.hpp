@@ -164,10 +164,11 @@ public:
         arrange(product, MOST_TERMS);
         std::fill_n(z, LANES * product.z_size, Arithmetic::ZERO);
         const u64 sums = sums_.size();
-        product.share(tasks_.size(), workers, [&](u64 first, u64 end, u32) {
+        product.share(tasks_.size(), workers, [&](u64 first, u64 end, u32 worker) {
             vectorised([&]() GOMDD_INLINE {
                 for (u64 task = first; task < end; ++task) {
                     for (u64 sum = 0; sum < sums; ++sum) {
+                        if (workers && sum % 1024 == 1023) workers->pulse(worker);
                         const Offsets base = tasks_.at(task) + sums_.at(sum);
                         for (const Offsets& link : links_)
                             add_terms<Arithmetic>(base + link, x, y, z);

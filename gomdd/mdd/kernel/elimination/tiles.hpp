@@ -23,6 +23,7 @@ public:
             u32 matrix_of = NONE;
             for (u64 task = first; task < end; ++task) {
                 for (u64 sum = 0; sum < sums; ++sum) {
+                    if (workers && sum) workers->pulse(worker);
                     const Offsets base = tasks_.at(task) + sums_.at(sum);
                     if (std::exchange(matrix_of, base.y) != base.y)
                         make_matrix(y + base.y, scratch);

@@ -1,6 +1,7 @@
 // Threads that share out numbered tasks. Only the caller's thread polls, so only it meets Python.
 #pragma once
 #include <atomic>
+#include <chrono>
 #include <condition_variable>
 #include <exception>
 #include <mutex>
@@ -45,11 +46,23 @@ public:
         work(round, 0);
         std::unique_lock<std::mutex> lock(mutex_);
         round_ = nullptr;
-        finished_.wait(lock, [&] { return busy_ == 0; });
+        while (
+            !finished_.wait_for(lock, std::chrono::milliseconds(20), [&] { return busy_ == 0; })) {
+            lock.unlock();
+            if (!cancelled_) attempt(round, [&] { guard_.pulse(); });
+            lock.lock();
+        }
         if (round.error) std::rethrow_exception(round.error);
     }
 
+    // A chance to stop within a long task.
+    void pulse(u32 worker) const {
+        if (cancelled_) throw Cancelled{};
+        if (worker == 0) guard_.pulse();
+    }
+
 private:
+    struct Cancelled {};
     struct Round {
         const Job& job;
         u64 tasks, batch;
@@ -58,17 +71,26 @@ private:
         std::exception_ptr error = nullptr;
     };
 
-    void work(Round& round, u32 worker) {
+    // The first error stops every worker, and is the one that the caller gets.
+    template <class Action>
+    void attempt(Round& round, const Action& action) {
         try {
-            for (u64 first = 0; (first = round.next.fetch_add(round.batch)) < round.tasks;) {
-                round.job(first, std::min(first + round.batch, round.tasks), worker);
-                if (worker == 0) guard_.pulse();
-            }
+            action();
         } catch (...) {
             round.next = round.tasks;
             const std::lock_guard<std::mutex> lock(mutex_);
-            if (worker == 0 || !round.error) round.error = std::current_exception();
+            if (!round.error) round.error = std::current_exception();
+            cancelled_ = true;
         }
+    }
+
+    void work(Round& round, u32 worker) {
+        attempt(round, [&] {
+            for (u64 first = 0; (first = round.next.fetch_add(round.batch)) < round.tasks;) {
+                round.job(first, std::min(first + round.batch, round.tasks), worker);
+                pulse(worker);
+            }
+        });
     }
 
     void serve(u32 worker) {
@@ -95,6 +117,7 @@ private:
     std::condition_variable started_, finished_;
     Round* round_ = nullptr;
     bool closing_ = false;
+    std::atomic<bool> cancelled_{false};
 };
 
 }  // namespace gomdd::elimination
