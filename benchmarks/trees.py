@@ -1,9 +1,12 @@
 """Fault trees beside SCRAM, leaving out start-up and parsing on both sides.
 
-Usage: python -m benchmarks.trees FOLDER [--seconds 30] [--skip NAME ...]
+Usage: python -m benchmarks.trees FOLDER [--seconds 30] [--skip NAME ...] [--task probability]
+
+If the folder has an expected.tsv, with the columns tree and probability, that is checked too.
 """
 
 import argparse
+import csv
 import statistics
 from pathlib import Path
 
@@ -15,17 +18,30 @@ TASKS = {"probability": 0.05, "cut sets": 1.0}
 """Each with the time of SCRAM's from which a tree counts in the mean."""
 
 
-def _ours(tree: Path, task: str, seconds: float) -> tuple[float, float] | None:
+def _ours(tree: Path, task: str, seconds: float) -> tuple[float, float, str] | None:
+    """The time, the result, and the solver that "auto" chose."""
     chart = gomdd.load(tree)
 
-    def job() -> float:
+    def job() -> tuple[float, str]:
         system = gomdd.compile(chart, time_limit=seconds, progress=False)
-        return float(system.failure()) if task == "probability" else system.cut_sets().count
+        result = float(system.failure()) if task == "probability" else system.cut_sets().count
+        return result, system.statistics.method
 
     try:
-        return best_of(job, rounds=3)[0]
+        spent, (result, method) = best_of(job, rounds=3)[0]
     except gomdd.LimitError:
         return None
+    return spent, result, method
+
+
+def _check_published(tree: Path, probability: float) -> None:
+    """To the digits that are given, and no fewer than three."""
+    if not (listing := tree.with_name("expected.tsv")).exists():
+        return
+    for row in csv.DictReader(listing.read_text(encoding="utf-8").splitlines(), delimiter="\t"):
+        if row["tree"] == tree.stem:
+            digits = len(row["probability"].partition("e")[0].replace(".", "").lstrip("0"))
+            require_agreement(probability, float(row["probability"]), 10 ** (1 - max(digits, 3)))
 
 
 def _theirs(tree: Path, task: str, seconds: float) -> tuple[float, float] | None:
@@ -41,13 +57,15 @@ def compare(trees: list[Path], task: str, seconds: float) -> gomdd.Table:
     for tree in trees:
         (ours, peak), theirs = isolated(_ours, tree, task, seconds), _theirs(tree, task, seconds)
         ratio = ""
+        if ours and task == "probability":
+            _check_published(tree, ours[1])
         if ours and theirs:
             require_agreement(ours[1], theirs[1], 1e-5 if task == "probability" else 0)
             ratio = short(theirs[0] / ours[0])
             if theirs[0] > TASKS[task]:
                 ratios[tree.stem] = theirs[0] / ours[0]
         times = (short(run[0]) if run else "limit" for run in (ours, theirs))
-        rows.append((tree.stem, ours and ours[1], *times, ratio, short(peak)))
+        rows.append((tree.stem, ours and ours[1], ours and ours[2], *times, ratio, short(peak)))
     notes = []
     if ratios:
         worst = min(ratios, key=ratios.__getitem__)
@@ -56,7 +74,7 @@ def compare(trees: list[Path], task: str, seconds: float) -> gomdd.Table:
             f" geometric mean {short(statistics.geometric_mean(ratios.values()))},"
             f" lowest {short(ratios[worst])} ({worst})."
         )
-    columns = ("tree", task, "gomdd (s)", "SCRAM (s)", "ratio", "gomdd (MB)")
+    columns = ("tree", task, "solver", "gomdd (s)", "SCRAM (s)", "ratio", "gomdd (MB)")
     return gomdd.Table(task.capitalize(), columns, rows, notes)
 
 
