@@ -84,8 +84,10 @@ def test_loops_within_and_between_sub_charts():
     assert gomdd.compile(gomdd.Chart.from_dict(chart.to_dict())).failure() == close(0.028)
 
 
-def test_a_loop_that_needs_every_round():
+@pytest.mark.parametrize("most_ways", [0, 1000], ids=["repeating", "substituting"])
+def test_a_loop_that_needs_every_round(most_ways, monkeypatch):
     """Each stage starts the next only through the loop, and they are declared backwards."""
+    monkeypatch.setattr("gomdd.mdd.equations._MOST_WAYS", most_ways)
     chart = gomdd.Chart(loops=True, outputs=["8"])
     chart.or_gate("0", chart.generator("start", failure=0.5), "8")
     for at in range(8, 0, -1):

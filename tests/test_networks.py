@@ -56,6 +56,10 @@ def test_grids_in_any_order_of_edges(side, expected):
     assert solved(*grid(side, seed=side)).failure() == close(expected, 1e-11)
 
 
+def test_path_sets_are_the_self_avoiding_walks():
+    assert solved(*grid(6)).path_sets().count == 1_262_816
+
+
 def test_from_one_corner_to_all_other_nodes():
     graph, (corner,), _ = grid(6)
     assert solved(graph, corner, set(graph) - {corner}).failure() == close(0.0649123013494, 1e-11)

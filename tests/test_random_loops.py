@@ -52,7 +52,9 @@ def check(system, oracle):
 
 
 @pytest.mark.parametrize(("family", "seed"), list(itertools.product(FAMILIES, SEEDS)))
-def test_looped_charts(family, seed):
+def test_looped_charts(family, seed, monkeypatch):
+    if seed % 3 == 0:  # as if its loops were too tangled to substitute
+        monkeypatch.setattr("gomdd.mdd.equations._MOST_WAYS", 0)
     data = random_looped_chart(seed, **FAMILIES[family])
     with warnings.catch_warnings(record=True) as notes:
         warnings.simplefilter("always")

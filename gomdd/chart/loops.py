@@ -35,7 +35,30 @@ def _stages(
         for operator in listed
     ]
     for component in strong_components(reads):
-        yield [listed[at] for at in sorted(component)], is_cycle(component, reads)
+        members, is_loop = [listed[at] for at in sorted(component)], is_cycle(component, reads)
+        yield _from_the_feeds(members) if is_loop else members, is_loop
+
+
+def _from_the_feeds(members: Sequence[Operator]) -> list[Operator]:
+    """The members of a loop as a signal from outside would reach them, nearest first."""
+    own, readers = {s for operator in members for s in operator.outputs()}, _readers(members)
+    fed = [op for op in members if (isinstance(op, Node) and op.source) or not own >= {*op.inputs}]
+    queue = fed or [members[0]]
+    found = {operator.id for operator in queue}
+    for operator in queue:
+        for reader in (reader for signal in operator.outputs() for reader in readers[signal]):
+            if reader.id not in found:
+                found.add(reader.id)
+                queue.append(reader)
+    return queue
+
+
+def _readers(operators: Iterable[Operator]) -> dict[str, list[Operator]]:
+    readers = defaultdict(list)
+    for operator in operators:
+        for signal in operator.inputs:
+            readers[signal].append(operator)
+    return readers
 
 
 def find_loops(
@@ -112,12 +135,8 @@ def _best_values(stages: Iterable[Sequence[Operator]], worst: int) -> dict[str, 
     """For each signal, a value that it cannot better, whatever the own states are."""
     best: dict[str, int] = {}
     for stage in stages:
-        readers = defaultdict(list)
-        for operator in stage:
-            best.update(dict.fromkeys(operator.outputs(), worst))
-            for signal in operator.inputs:
-                readers[signal].append(operator)
-        pending = {operator.id: operator for operator in stage}
+        best.update((signal, worst) for operator in stage for signal in operator.outputs())
+        readers, pending = _readers(stage), {operator.id: operator for operator in reversed(stage)}
         states = {operator.id: operator.own_states(worst) or (1,) for operator in stage}
         while pending:
             name, operator = pending.popitem()

@@ -1,10 +1,12 @@
 """Equations on conditions, and their least solution as more gates of a circuit.
 
-Each cycle of equations is solved alone. If no gate in it needs two of the cycle's conditions at
-once, it asks only what can be reached in a graph, and Gaussian elimination solves it in few gates.
-Any other cycle is written out as often as its solution can take to settle.
+Each cycle of equations is solved alone, by substitution. If no gate in it needs two of the cycle's
+conditions at once, it asks only what can be reached in a graph, which the circuit remembers. A
+tangled cycle is instead written out as often as its solution can take to settle.
 """
 
+import itertools
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -13,6 +15,9 @@ from gomdd.mdd.frontier.solution import ADVICE
 from gomdd.mdd.graphs import is_cycle, strong_components
 from gomdd.mdd.limits import Watch
 from gomdd.mdd.looped import LoopedCircuit
+from gomdd.mdd.substitution import Equation, least_solution
+
+_MOST_WAYS = 1000  # of one gate that is substituted
 
 
 class NegatedUnknown(Exception):
@@ -72,9 +77,9 @@ class Equations:
                 term.need == 1 or len(terms.keys() & term.parts) == 1 for term in terms.values()
             ):
                 with watch.advising(ADVICE):
-                    self._eliminate(terms, watch)
+                    self._reach(terms, watch)
             else:
-                self._iterate(terms, watch)
+                self._settle(terms, watch)
 
     def value(self, condition: int) -> int:
         """The circuit's condition for any of these, once they are solved."""
@@ -84,10 +89,35 @@ class Equations:
         for name, term in terms.items():
             self._values[name] = self.circuit.at_least(term.need, [*map(self.value, term.parts)])
 
-    def _iterate(self, terms: Mapping[int, _Term], watch: Watch) -> None:
-        """Until it has settled, each round makes true another of the terms that are read early."""
+    def _parts(self, term: _Term, cycle: Mapping[int, _Term]) -> tuple[list[int], list[int]]:
+        """Its inputs within a cycle, and the conditions of the others."""
+        outside = [self.value(part) for part in term.parts if part not in cycle]
+        return [part for part in term.parts if part in cycle], outside
+
+    def _substitute(self, terms: Mapping[int, _Term], most_gates: int, watch: Watch) -> bool:
+        equations = {}
+        for name, term in terms.items():
+            inside, outside = self._parts(term, terms)
+            counts = range(max(term.need - len(outside), 0), min(term.need, len(inside)) + 1)
+            if sum(math.comb(len(inside), count) for count in counts) > _MOST_WAYS:
+                return False
+            # If an input is repeated, the last count to give a set asks the least of the others.
+            ways = {
+                frozenset(needs): self.circuit.at_least(term.need - count, outside)
+                for count in counts
+                for needs in itertools.combinations(inside, count)
+            }
+            equations[name] = Equation(self.true, ways)
+        values = least_solution(self.circuit, equations, watch, most_gates)
+        self._values.update(values or {})
+        return values is not None
+
+    def _settle(self, terms: Mapping[int, _Term], watch: Watch) -> None:
         place = {name: at for at, name in enumerate(terms)}
         early = {p for name in terms for p in terms[name].parts if place.get(p, -1) >= place[name]}
+        if self._substitute(terms, 2 * (len(early) + 1) * len(terms), watch):
+            return
+        # Until it has settled, each round makes true another of the terms that are read early.
         self._values.update(dict.fromkeys(early, self.false))
         for _ in range(len(early) + 1):
             before = [self._values[name] for name in early]
@@ -96,11 +126,10 @@ class Equations:
             if before == [self._values[name] for name in early]:
                 break
 
-    def _eliminate(self, terms: Mapping[int, _Term], watch: Watch) -> None:
+    def _reach(self, terms: Mapping[int, _Term], watch: Watch) -> None:
         circuit, junctions = self.circuit, {}
         for name, term in terms.items():
-            inside = [part for part in term.parts if part in terms]
-            outside = [self.value(part) for part in term.parts if part not in terms]
+            inside, outside = self._parts(term, terms)
             guard = circuit.at_least(term.need - len(inside), outside)
             feed = circuit.at_least(term.need, outside)
             junctions[name] = Junction(guard, feed, set(inside) - {name})

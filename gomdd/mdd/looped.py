@@ -1,6 +1,5 @@
 """A circuit in which loops are written out as gates, and which remembers their graphs."""
 
-import heapq
 import itertools
 from collections.abc import Mapping, Sequence
 
@@ -9,11 +8,12 @@ from gomdd.mdd.frontier.graph import Junction
 from gomdd.mdd.frontier.solver import frontier_solver
 from gomdd.mdd.limits import Watch
 from gomdd.mdd.solvers import Method, Solver
-
-_BYTES_PER_GATE = 600
+from gomdd.mdd.substitution import Equation, least_solution
 
 
 class LoopedCircuit(Circuit):
+    """Any solver can take it, and the frontier method can where it asks what is reached."""
+
     def __init__(self, worst: int) -> None:
         super().__init__(worst)
         self.junctions: list[Junction] = []
@@ -42,10 +42,13 @@ class LoopedCircuit(Circuit):
 
     def reached(self, junctions: Mapping[int, Junction], watch: Watch) -> dict[int, int]:
         """The condition under which each junction is reached."""
-        first_new, values = self._next, dict[int, int]()
-        for name, feeds, arcs in reversed(self._eliminated(junctions, watch)):
-            supply = [self.all((arc, values[source])) for source, arc in arcs.items()]
-            values[name] = self.all((junctions[name].guard, self.any([feeds, *supply])))
+        equations = {}
+        for name, junction in junctions.items():
+            ways = {frozenset([source]): self.true for source in sorted(junction.sources)}
+            feed = {frozenset[int](): junction.feed} if junction.feed != self.false else {}
+            equations[name] = Equation(junction.guard, feed | ways)
+        first_new, values = self._next, least_solution(self, equations, watch)
+        assert values is not None
         index = {name: at for at, name in enumerate(junctions, len(self.junctions))}
         for name, junction in junctions.items():
             sources = {index[source] for source in junction.sources}
@@ -53,48 +56,6 @@ class LoopedCircuit(Circuit):
             if values[name] >= first_new:  # an older gate may be one that the junction rests on
                 self.junction_of.setdefault(values[name], index[name])
         return values
-
-    def _eliminated(
-        self, junctions: Mapping[int, Junction], watch: Watch
-    ) -> list[tuple[int, int, dict[int, int]]]:
-        """Take the junctions out one by one, always one that needs the fewest arcs to bypass it.
-
-        Each comes with its feed and with the arcs that led to it from those that were left.
-        """
-        feeds = {name: [junction.feed] for name, junction in junctions.items()}
-        into = {name: {s: [self.true] for s in sorted(j.sources)} for name, j in junctions.items()}
-        out: dict[int, set[int]] = {name: set() for name in junctions}
-        for name, arcs_in in into.items():
-            for source in arcs_in:
-                out[source].add(name)
-
-        def cost(name: int) -> tuple[int, int]:
-            return len(into[name]) * len(out[name]), name
-
-        queue, steps = sorted(map(cost, junctions)), []
-        while queue:
-            entry = heapq.heappop(queue)
-            if (name := entry[1]) not in into or entry != cost(name):
-                continue
-            watch.require(int(_BYTES_PER_GATE * entry[0] ** 1.5 / 3))  # the rest take no fewer
-            guard, feed = junctions[name].guard, self.any(feeds.pop(name))
-            arcs = {source: self.any(ways) for source, ways in into.pop(name).items()}
-            steps.append((name, feed, arcs))
-            for source in arcs:
-                out[source].remove(name)
-            for reader in sorted(out[name]):
-                self.check(watch)
-                onward = self.any(into[reader].pop(name))
-                feeds[reader].append(self.all((guard, feed, onward)))
-                for source, arc in arcs.items():
-                    if source != reader:
-                        # Sorted, so that both ways along an undirected route are one gate.
-                        way = self.all(sorted((guard, arc, onward)))
-                        into[reader].setdefault(source, []).append(way)
-                        out[source].add(reader)
-            for neighbour in out.pop(name).union(arcs):
-                heapq.heappush(queue, cost(neighbour))
-        return steps
 
 
 def carry_loops(old: Circuit, new: LoopedCircuit, wires: Sequence[int]) -> None:

@@ -1,0 +1,79 @@
+"""The least solution of monotone equations, by substituting one unknown after another.
+
+An unknown never supports itself, so the ways to it that need it can be dropped. What is left is
+put in its place in the other equations. With one unknown to a way, this is Gaussian elimination.
+"""
+
+import heapq
+import math
+from collections.abc import Mapping
+from typing import NamedTuple, TypeAlias
+
+from gomdd.mdd.circuit import Circuit
+from gomdd.mdd.limits import Watch
+
+Ways: TypeAlias = Mapping[frozenset[int], int]
+"""For each set of unknowns, the condition under which they are enough."""
+
+_BYTES_PER_GATE = 600
+
+
+class Equation(NamedTuple):
+    """The unknown is true if the guard holds, and so does one of the ways."""
+
+    guard: int
+    ways: Ways
+
+
+def least_solution(
+    circuit: Circuit, equations: Mapping[int, Equation], watch: Watch, most_gates: float = math.inf
+) -> dict[int, int] | None:
+    """The condition for each unknown, or None if that takes more than about `most_gates`."""
+    ways = {
+        name: {needs: [how] for needs, how in equation.ways.items() if name not in needs}
+        for name, equation in equations.items()
+    }
+    readers: dict[int, set[int]] = {name: set() for name in equations}
+    for name, own in ways.items():
+        for source in frozenset().union(*own):
+            readers[source].add(name)
+
+    def cost(name: int) -> tuple[int, int]:
+        return len(ways[name]) * len(readers[name]), name
+
+    queue, steps = sorted(map(cost, equations)), []
+    while queue:
+        entry = heapq.heappop(queue)
+        if (name := entry[1]) not in ways or entry != cost(name):
+            continue
+        guard = equations[name].guard
+        settled = {needs: circuit.any(hows) for needs, hows in ways.pop(name).items()}
+        steps.append((name, settled))
+        sources = frozenset[int]().union(*settled)
+        # Its neighbours all become each other's, and must be substituted too.
+        watch.require(min(len(sources), len(readers[name])) ** 3 * _BYTES_PER_GATE // 3)
+        for reader in sorted(filter(ways.__contains__, readers[name])):
+            circuit.check(watch)
+            own = ways[reader]
+            for needs in [needs for needs in own if name in needs]:
+                if (most_gates := most_gates - len(settled)) < 0:
+                    return None
+                onward, others = circuit.any(own.pop(needs)), needs - {name}
+                for earlier, how in settled.items():
+                    if reader not in earlier:
+                        # Sorted, so that both ways along an undirected route are one gate.
+                        way = circuit.all(sorted((guard, how, onward)))
+                        own.setdefault(earlier | others, []).append(way)
+        for source in sources:
+            readers[source] |= readers[name]
+            readers[source] -= {name, source}
+        for neighbour in sources.union(readers.pop(name)):
+            if neighbour in ways:
+                heapq.heappush(queue, cost(neighbour))
+    values: dict[int, int] = {}
+    for name, settled in reversed(steps):
+        met = [
+            circuit.all([how, *map(values.__getitem__, sorted(n))]) for n, how in settled.items()
+        ]
+        values[name] = circuit.all((equations[name].guard, circuit.any(met)))
+    return values
