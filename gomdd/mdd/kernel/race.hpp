@@ -75,7 +75,8 @@ public:
 private:
     struct Cancelled {};
     static constexpr u64 HEAD_START = 16000;  // about a millisecond, a fraction of what a race costs
-    static constexpr double FALL = 0.55, LEAST_SHARE = 1.0 / 24;
+    static constexpr u64 LONG_BUDGET = 1'000'000;
+    static constexpr double FALL = 0.55, STEEP_FALL = 0.35, LEAST_SHARE = 1.0 / 24;
 
     u64 effortless_work() const {
         u64 work = 4000;
@@ -99,10 +100,13 @@ private:
 
     // The part of the budget that the order in this place gets. None is dropped, since one that
     // starts badly may be the only one that can finish.
-    static double share(size_t place) {
+    // The longer the race, the more its standings say, and the less the stragglers get.
+    double share(size_t place) const {
+        const bool is_long = budget_ > LONG_BUDGET;
+        const double least = is_long ? LEAST_SHARE / 3 : LEAST_SHARE;
         double share = 1;
-        for (; place > 1 && share > LEAST_SHARE; --place) share *= FALL;
-        return std::max(share, LEAST_SHARE);
+        for (; place > 1 && share > least; --place) share *= is_long ? STEEP_FALL : FALL;
+        return std::max(share, least);
     }
 
     void enter(Order order) {
