@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gomdd.analysis.held import held
-from gomdd.analysis.importance import Rows, falling, ratio
+from gomdd.analysis.importance import Rows, falling
 from gomdd.analysis.tables import Table
 from gomdd.compiler import CompiledLevels
 from gomdd.mdd import Floats
@@ -37,11 +37,13 @@ def group_importance(
     title: str,
 ) -> GroupImportance:
     """`groups` lists the two-state variables of each group."""
+    if not groups:
+        return GroupImportance(title, levels, {})
     solution, variables = levels.solution(level), levels.variables
     with levels.limits.watch("computing the importance of common causes") as watch:
         failure = solution.probability(weights[:, None], watch)[1, 0]
-        spared, struck, harm, _ = held(solution, variables, weights, [*groups.values()], watch)
-    measures = np.transpose([ratio(harm, failure), ratio(struck, failure), ratio(failure, spared)])
+        extremes = held(solution, variables, weights, [*groups.values()], watch)
+    measures = np.transpose(extremes.ratios(failure))
     found = {}
     for (name, events), row in zip(groups.items(), measures.tolist(), strict=True):
         rows = variables.rows[events]

@@ -123,6 +123,8 @@ def compiled_together(
         # Nearly every command lists sets, so what is worth sharing is the diagrams.
         shared_method: Method = "diagrams" if method == "auto" else method
         whole = SolvedSignals(together, signals, shared_method, None, watch)
+        if shared_method == "diagrams" and not isinstance(whole.solver, Diagrams):
+            whole = None  # they fit only in groups
     for at, signal in enumerate(signals):
         lowered = LoweredChart(flat, signal)
         with limits.watch(task, ADVICE) as watch:

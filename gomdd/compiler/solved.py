@@ -160,9 +160,10 @@ class SolvedSignals:
             return [False] * len(roots)
         even = variables.even_weights()[:, None]
         found: list[bool] = (self.solver.probabilities(even, watch)[roots, 0, 0] > 0).tolist()
-        if np.log2(variables.counts).sum() > _BITS_BEFORE_UNDERFLOW:
-            for signal in np.flatnonzero(np.logical_not(found) & (roots != self.false_root)):
-                found[signal] = self.diagram(int(signal), 0, watch).root != 0
+        may_underflow = np.log2(variables.counts).sum() > _BITS_BEFORE_UNDERFLOW
+        if may_underflow and not (np.array(found) | (roots == self.false_root)).all():
+            can_hold = self.solver.diagrams(watch).can_hold()
+            return [can_hold[root] for root in roots.tolist()]
         return found
 
     def _folding(self, level: int) -> Folding:
