@@ -120,7 +120,10 @@ def test_a_model_all_in_years_keeps_that_unit(law, in_a_year, in_ten, tmp_path):
 
 
 def test_a_converted_parameter_takes_changes_with_a_unit(tmp_path):
-    chart, _ = loaded(tmp_path, {"a": call("exponential", named("twice"), TIME)} | IN_HOURS)
+    laws = {"a": call("exponential", named("twice"), TIME)} | IN_HOURS
+    with pytest.raises(gomdd.ModelError, match="seems to convert it"):
+        gomdd.compile(loaded(tmp_path, laws)[0], "a").what_if(parameters={"yearly": "0.25/yr"})
+    chart, _ = loaded(tmp_path, laws, {n: PARAMETERS[n] for n in ("yearly", "twice", "hourly")})
     changed = gomdd.compile(chart, "a").what_if(parameters={"yearly": "0.25/yr"})
     assert (changed.failure(), changed.mttf()) == (worn(0.5), close(2 * 8760))
 

@@ -149,7 +149,7 @@ class Context:
 
     def complement(self, quantity: Quantity, scope: str, owner: str, value: Floats) -> Floats:
         """One minus a probability whose `value` is known, with the digits it was written with."""
-        tree, scope = self._definition(quantity, scope)
+        tree, scope = self.definition(quantity, scope)
         match tree:
             case Decimal() as number:
                 return np.asarray(float(1 - number))
@@ -159,7 +159,7 @@ class Context:
             return 1 - value
         return np.reshape([complement(entry) for entry in value.ravel().tolist()], value.shape)
 
-    def _definition(self, quantity: Quantity, scope: str) -> tuple[Tree | None, str]:
+    def definition(self, quantity: Quantity, scope: str) -> tuple[Tree | None, str]:
         """A figure's expression and its scope, behind any names of parameters that stand for it."""
         while isinstance(quantity, str):
             tree = self.tree_of(quantity, scope)
@@ -335,7 +335,7 @@ class Context:
         self, quantity: Quantity, scope: str, owner: str
     ) -> tuple[str, dict[str, Floats]] | None:
         """If a figure is just one law of the time: its name, and its other arguments by name."""
-        tree, scope = self._definition(quantity, scope)
+        tree, scope = self.definition(quantity, scope)
         if not isinstance(tree, Call) or tree.arguments[-1] != TIME:
             return None
         if not (fields := LAW_ARGUMENTS.get((tree.function, len(tree.arguments)))):

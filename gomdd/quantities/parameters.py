@@ -81,17 +81,21 @@ class ParameterTable(dict[str, Parameter]):
     def require_unconverted(self, name: str, quantity: Quantity) -> None:
         """Refuse a value with a unit for a bare parameter whose unit a formula converts by hand."""
         given = self.changed({name: Parameter(quantity)}).kind_of(quantity, "")
-        if given not in ({1}, {-1}) or self.kind_of(*self[name]) is not None:
+        if not given or len(given) > 1 or 0 in given or self.kind_of(*self[name]) is not None:
             return
         for (text, scope), (tree, kind) in list(self._read.items()):
-            scaled = (
-                self.visible(used, scope) for used in _converted_by_hand(tree, min(given or [0]))
-            )
-            if kind is None and name in scaled:
+            scaled = (self.visible(used, scope) for used in _converted_by_hand(tree, min(given)))
+            if kind is None and any(used and self._depends(used, name) for used in scaled):
                 raise ModelError(
                     f"parameter {name!r} has no unit, and {brief(text)} seems to convert it;"
                     " give its new value as a bare number, like the old"
                 )
+
+    def _depends(self, name: str, on: str) -> bool:
+        known: set[str] = set()
+        for ready in self.needed(name, known):
+            known.add(ready)
+        return on in known
 
     def visible(self, name: str, scope: str) -> str | None:
         """The parameter of the nearest sub-chart around that has one of this name."""

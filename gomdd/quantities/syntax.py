@@ -87,6 +87,9 @@ def unparse(tree: Tree, outermost: bool = True) -> str:
         return tree if re.fullmatch(_WORD, tree) else "'" + tree.replace("'", "''") + "'"
     if isinstance(tree, Decimal):
         return str(tree).lower()
+    if tree.function == IN_UNIT:
+        text = f"{unparse(tree.arguments[0], False)} [{unit_in(tree).symbol}]"
+        return text if outermost else f"({text})"
     if tree.function in _SIGNS and len(tree.arguments) > 1:
         text = f" {_SIGNS[tree.function]} ".join(unparse(a, False) for a in tree.arguments)
         return text if outermost else f"({text})"

@@ -15,7 +15,7 @@ from fractions import Fraction
 from gomdd.errors import brief, note
 from gomdd.formats.openpsa.deviates import Deviate, constant, number
 from gomdd.quantities.kinds import COMPARISONS, FIELD_POWERS, LAW_ARGUMENTS, TIME
-from gomdd.quantities.syntax import Call, Tree, names_in
+from gomdd.quantities.syntax import IN_UNIT, Call, Tree, names_in, unit_call
 from gomdd.quantities.units import HOUR, Unit, time_unit_of
 
 YEAR = time_unit_of("yr")
@@ -123,15 +123,16 @@ def _product(call: Call, parts: Sequence[_Measured]) -> _Measured:
         size, power = size * unit.size**sign, power + sign * unit.power
     found = _joined(tree, parts, Unit(size, power) if units else None)
     factor, is_by_hand = 1.0, False
+    usual = (1e9,) if [unit for _, unit in units] == [UNITS["fit"]] else _FACTORS
     for at, part in enumerate(parts):
         divides = at > 0 and call.function == "div"
         own = part.factor if part.unit else abs(part.value or 1)
         factor = factor / own if divides else factor * own
         # The hours of a year may be stated in hours, and then convert only as a divisor.
         is_plain = part.unit is None or (divides and part.unit == HOUR)
-        is_by_hand |= is_plain and _converts_by_hand(part.value)
+        is_by_hand |= is_plain and _converts_by_hand(part.value, usual)
     # In steps, as by 52 and by 168, or with a working year such as 8,000 h.
-    is_by_hand |= _converts_by_hand(factor, (8760, 1e9), 0.1)
+    is_by_hand |= _converts_by_hand(factor, {8760, 1e9}.intersection(usual), 0.1)
     if units and is_by_hand:
         return _marked(found, _Mark.DOUBTFUL | _Mark.HOURLY)
     found = dataclasses.replace(found, factor=factor or 1)
@@ -260,7 +261,14 @@ def convert(
             converted |= measured.named if _Mark.CONVERTED in measured.marks else set()
     doubtful = (f for f in found if f in active and _Mark.DOUBTFUL in found[f].marks)
     _note_doubts({formula: found[formula] for formula in doubtful if found[formula].named})
-    _restate(parameters, {name: stated[name] for name in converted if name in stated}, list(found))
+    _note_converted(parameters, {name: stated[name] for name in converted if name in stated})
+    in_hours = {scaled(TIME_IN_YEARS, YEAR.size): TIME, TIME_IN_YEARS: scaled(TIME, 1 / YEAR.size)}
+    for formula in found:
+        formula.tree = _replaced(formula.tree, in_hours)
+    # Only these: a parameter with a unit could be refused in a doubtful formula that reads it.
+    for formula in (use for use in uses if _Mark.CONVERTED in found[use].marks):
+        if _Mark.DOUBTFUL not in found[formula].marks:
+            formula.tree = _in_file_units(formula.tree, survey)
     return HOUR.symbol if converted or any(use.has_unit for use in uses) else None
 
 
@@ -274,24 +282,20 @@ def _active(parameters: Mapping[str, Formula], uses: Sequence[Formula]) -> set[F
     return active
 
 
-def _can_scale(tree: Tree) -> bool:
-    """A beta deviate has no argument that carries its unit, and cannot be part of an expression."""
-    return not isinstance(tree, Deviate) or any(map(tree.is_measured, range(len(tree.arguments))))
+def _in_file_units(tree: Tree, survey: _Survey) -> Tree:
+    """Says each conversion as "name [unit]", so that a what-if may be bare or have a unit."""
+    units = (
+        (name, survey.parameters[name].unit) for name in names_in(tree) if name in survey.parameters
+    )
+    changes: dict[Tree, Tree] = {
+        scaled(name, unit.size): unit_call(IN_UNIT, name, unit)
+        for name, unit in units
+        if unit and unit.size != 1 and unit in UNITS.values()
+    }
+    return _replaced(tree, changes)
 
 
-def _restate(
-    parameters: Mapping[str, Formula], units: Mapping[str, Unit], formulas: Iterable[Formula]
-) -> None:
-    """Puts the converted parameters themselves in hours, like all of a chart's bare numbers."""
-    changes: dict[Tree, Tree] = {}
-    scalable = {name: unit for name, unit in units.items() if _can_scale(parameters[name].tree)}
-    for name, unit in {**scalable, TIME_IN_YEARS: YEAR}.items():
-        in_hours = TIME if name == TIME_IN_YEARS else name
-        changes |= {scaled(name, unit.size): in_hours, name: scaled(in_hours, 1 / unit.size)}
-    for formula in formulas:
-        formula.tree = _replaced(formula.tree, changes)
-    for name, unit in scalable.items():
-        parameters[name].tree = scaled(parameters[name].tree, unit.size)
+def _note_converted(parameters: Mapping[str, Formula], units: Mapping[str, Unit]) -> None:
     if names := [name for name in parameters if name in units]:
         listed = ", ".join(f"{name!r} ({units[name].symbol})" for name in names[:_MOST_NOTES])
         more = f" and {len(names) - _MOST_NOTES} more" if len(names) > _MOST_NOTES else ""
