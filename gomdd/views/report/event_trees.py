@@ -7,8 +7,8 @@ from functools import partial
 from gomdd.analysis.importance import falling
 from gomdd.analysis.sequences import Sequences
 from gomdd.analysis.tables import Cell, Table
-from gomdd.chart import Chart, flat_chart_of
-from gomdd.chart.event_trees import EventTree
+from gomdd.chart import Chart, FlatChart, flat_chart_of
+from gomdd.chart.event_trees import EventTree, Phase
 from gomdd.systems.compiling import compile
 from gomdd.systems.outcomes import OutcomeSystem, outcome_names, trees_with
 from gomdd.systems.sequences import alignments, sequences
@@ -27,6 +27,10 @@ _MOST_LEADING = 6  # end states or sequences in the opening section
 _MOST_OUTCOMES = 4  # with cut sets and importance of their own
 _MOST_TRIED = 12
 _HOW_OFTEN = "How often it comes about."
+_BY_PHASE = (
+    "An outcome's frequency and probability are means over the phases. Its cut sets and importance"
+    " are those of the one phase that adds most to it."
+)
 
 
 def _rows(table: Table) -> Rows:
@@ -48,6 +52,21 @@ def _cards(found: Sequences, table: Table, row: Sequence[Cell], is_frequent: boo
         frequency = figures.get("frequency per year", figures["frequency"])
         cards.insert(0, Card("Frequency", frequency, _HOW_OFTEN, f"per {unit}"))
     return cards
+
+
+def _leading_phase(flat: FlatChart, found: Sequences, row: int) -> str:
+    """The prefix that names the phase which adds most to a row's frequency, if there are phases."""
+    if not found.phases:
+        return ""
+    alignment = flat.alignments[0]
+
+    def added(phase: Phase) -> float:
+        result = found.phases[phase.name]
+        ends, paths = result.end_states.values(), result.values()
+        frequencies = [end.frequency for end in ends] or [path.frequency for path in paths]
+        return float(phase.fraction * frequencies[row])
+
+    return f"{alignment.name}/{max(alignment.phases, key=added).name}/"
 
 
 def _outcomes(draft: Draft, chart: Chart, found: Sequences) -> list[Output]:
@@ -78,8 +97,12 @@ def _outcomes(draft: Draft, chart: Chart, found: Sequences) -> list[Output]:
             )
             break
         name = names[tuple(row)]
-        if output := draft.attempt(f"Outcome {name}", partial(compiled, name)):
+        phase = _leading_phase(flat, found, table.rows.index(row))
+        if output := draft.attempt(f"Outcome {name}", partial(compiled, phase + name)):
             output.cards = _cards(found, table, row, _has_frequencies(chart))
+            if phase:
+                output.title = f"Outcome {name}, with the causes in phase {phase[:-1]}"
+                draft.cautions.append(_BY_PHASE)
             outputs.append(output)
     return outputs
 
