@@ -199,11 +199,12 @@ def test_factors_that_are_no_probabilities():
         gomdd.compile(chart, "I/good")
 
 
-def test_fractions_that_stop_adding_up_are_refused():
+def test_a_fraction_may_be_swept_apart_from_its_neighbour():
     chart = gomdd.Chart()
     of_forks(chances((0.9, "good"), (chart.parameter("p", 0.1), "bad")), chart=chart)
+    assert gomdd.compile(chart, "I/bad").sweep("p", [0.2]).failure[0] == close(0.2)
     with pytest.raises(gomdd.ModelError, match=r"sum to 1\.1;"):
-        gomdd.compile(chart, "I/bad").sweep("p", [0.2])
+        gomdd.compile(chart, "I/bad").sweep("p", [1.1])
 
 
 def test_an_initiating_event_may_share_components_with_its_sequences():

@@ -114,7 +114,10 @@ def test_open_psa_units_that_a_formula_converts_by_hand(tmp_path, law, parameter
         '</define-gate></define-fault-tree><model-data><define-basic-event name="e">'
         f"<exponential>{law}</exponential></define-basic-event>{parameters}</model-data></opsa-mef>"
     )
-    assert gomdd.compile(gomdd.load(tmp_path / "tree.xml")).failure() == close(-math.expm1(-hazard))
+    system = gomdd.compile(gomdd.load(tmp_path / "tree.xml"))
+    assert system.failure() == close(-math.expm1(-hazard))
+    halved = system.what_if(parameters={"l": 5e4 if "fit" in parameters else 0.438})
+    assert halved.failure() == close(-math.expm1(-hazard / 2))
 
 
 @pytest.mark.parametrize(
@@ -170,3 +173,105 @@ def test_figures_that_would_surprise_get_a_note(chart, words):
 def test_detected_trips_is_no_text():
     with pytest.raises(gomdd.ModelError, match="True or False"):
         gomdd.compile(unit(rate=1e-6)).sil(end=10, detected_trips="no")
+
+
+def event_tree(tmp_path, start="", more="", initiator="", inside=""):
+    """Sequence `bad` follows if `g`, that is `a` or the house event `h`, occurs."""
+    paths = "".join(
+        f'<path state="{end}"><collect-formula>{formula}</collect-formula>'
+        f'<sequence name="{end}"/></path>'
+        for end, formula in [("ok", '<not><event name="g"/></not>'), ("bad", '<event name="g"/>')]
+    )
+    (tmp_path / "tree.xml").write_text(
+        f"""<opsa-mef>
+        <define-initiating-event name="I" event-tree="T">{initiator}</define-initiating-event>
+        <define-event-tree name="T"><define-functional-event name="F"/>
+        <define-sequence name="ok"/><define-sequence name="bad"/><define-sequence name="never"/>
+        <initial-state>{start}<fork functional-event="F">{paths}</fork></initial-state>
+        </define-event-tree><define-fault-tree name="FT">{inside}
+        <define-gate name="g"><or><event name="a"/><event name="h"/></or></define-gate>
+        <define-gate name="trip"><or><event name="x"/><event name="h"/></or></define-gate>
+        <define-basic-event name="a"><float value="0.2"/></define-basic-event>
+        <define-basic-event name="x"><float value="0.01"/></define-basic-event>
+        <define-parameter name="P"><float value="0.2"/></define-parameter>
+        <define-house-event name="h"><constant value="false"/></define-house-event>
+        </define-fault-tree>{more}</opsa-mef>"""
+    )
+    return gomdd.load(tmp_path / "tree.xml")
+
+
+SET = '<set-house-event name="h"><constant value="true"/></set-house-event>'
+PHASES = """<define-alignment name="A"><define-phase name="p" time-fraction="0.9"/>
+    <define-phase name="q" time-fraction="0.1">{}</define-phase></define-alignment>"""
+EXCLUDED = """<define-substitution name="s"><hypothesis><and><event name="a"/>
+    <event name="{}"/></and></hypothesis>
+    <target><constant value="false"/></target></define-substitution>"""
+
+
+def test_a_phase_counts_by_how_often_the_initiating_event_comes_in_it(tmp_path):
+    chart = event_tree(tmp_path, more=PHASES.format(SET), initiator='<gate name="trip"/>')
+    lost, started = 0.9 * 0.01 * 0.2 + 0.1, 0.9 * 0.01 + 0.1
+    assert gomdd.sequences(chart)["I", "bad"][:2] == (close(lost / started), close(lost))
+
+
+def test_the_report_names_the_phase_whose_causes_it_lists(tmp_path):
+    chart = unit(failure=1e-3)
+    ends = [{"name": "ok", "works": ["B"]}, {"name": "lost", "fails": ["A", "B"]}]
+    chart.generator("B", failure=1e-3)
+    chart.event_tree("I", ends, frequency="1/yr")
+    away = {"name": "service", "fraction": 0.1, "states": {"A": 2}}
+    chart.alignment("year", [{"name": "normal", "fraction": 0.9}, away])
+    gomdd.report(chart, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "I/lost, with the causes in phase year/service" in page
+    assert "Single points of failure: 1" in page
+
+
+def test_an_event_that_gives_a_frequency_changes_through_its_parameter(tmp_path):
+    system = gomdd.compile(event_tree(tmp_path, initiator='<basic-event name="x"/>'), "I/bad")
+    assert system.what_if(parameters={"x": 0.5}).frequency() == close(0.1)
+    with pytest.raises(gomdd.ModelError, match="change both through the parameter 'x'"):
+        system.what_if(probabilities={"x": 0.5})
+
+
+def test_a_fork_that_sums_to_one_only_by_chance_can_be_swept(tmp_path):
+    start = """<if><gt><parameter name="P"/><float value="0.5"/></gt>
+        <collect-expression><float value="0.1"/></collect-expression></if>"""
+    system = gomdd.compile(event_tree(tmp_path, start), "I/bad")
+    assert system.sweep("P", [0.2, 0.9]).failure.tolist() == [close(0.2), close(0.02)]
+
+
+def test_what_the_format_allows_in_a_tree(tmp_path):
+    never = """<define-consequence name="c"><initiating-event name="I"/><sequence name="never"/>
+        </define-consequence>"""
+    with pytest.warns(gomdd.FileNote, match="no path from 'I' ends in 'never'"):
+        chart = event_tree(tmp_path, more=never, inside=EXCLUDED.format("x"))
+    assert gomdd.sequences(chart)["I", "bad"].probability == close(0.2 * 0.99)
+
+
+@pytest.mark.parametrize(
+    ("parts", "cause"),
+    [
+        ({"start": SET, "more": EXCLUDED.format("h")}, "substitution reads the house event 'h'"),
+        (
+            {"more": PHASES.format(f'<if><test-initiating-event name="I"/>{SET}</if>')},
+            "phase cannot depend on the initiating event",
+        ),
+        (
+            {"inside": '<define-gate name="c"><not><event name="c"/></not></define-gate>'},
+            "gates form a loop: c -> c$",
+        ),
+    ],
+)
+def test_what_has_no_exact_meaning_is_refused_with_its_line(tmp_path, parts, cause):
+    with pytest.raises(gomdd.ModelError, match=rf"line \d+: .*{cause}"):
+        event_tree(tmp_path, **parts)
+
+
+def test_an_end_state_is_not_weighted_by_a_missing_frequency():
+    chart, ends = unit(failure=0.1), [{"name": "lost", "fails": ["A"], "end_state": "damage"}]
+    chart.event_tree("I", ends, frequency="0.1/yr")
+    chart.event_tree("J", ends)
+    with pytest.raises(gomdd.ModelError, match=r"\['J'\] give no frequency"):
+        gomdd.compile(chart, "damage")
+    assert "frequency per year" not in gomdd.sequences(chart).table().columns

@@ -13,7 +13,7 @@ from gomdd.analysis.tables import Cell, Table, Tabular, show
 from gomdd.chart import FlatChart
 from gomdd.chart.event_trees import EventTree
 from gomdd.compiler.event_trees import LoweredTrees, Routes, TreeConditions
-from gomdd.compiler.split_fractions import frequency_of
+from gomdd.compiler.split_fractions import frequency_of, without_frequency
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.mdd import Circuit, Floats, Method, Watch
 from gomdd.quantities.context import Context
@@ -162,10 +162,11 @@ class Sequences(Tabular, Mapping[tuple[str, str], SequenceRow]):
         self._trees, unit = flat.event_trees, time_unit_of(flat.header.time_unit)
         self.time_unit = unit.symbol
         stated = [tree.frequency for tree in self._trees if tree.frequency is not None]
-        self._has_frequency = bool(stated)
         # A frequency with no unit, as Open-PSA files give it, may be per year already.
         has_units = stated and all(flat.parameters.kind_of(figure, "") for figure in stated)
-        self._per_year = [float(_YEAR.size / unit.size)] if has_units and unit != _YEAR else []
+        self._names_unit = bool(has_units if flat.header.notation == "fault_tree" else stated)
+        is_yearly = has_units and unit != _YEAR and not without_frequency(self._trees)
+        self._per_year = [float(_YEAR.size / unit.size)] if is_yearly else []
         self._rows: dict[tuple[str, str], SequenceRow] = {}
         self.notes = [*notes, *_frequency_note(self._trees)]
         totals: dict[str, Floats] = {}
@@ -250,25 +251,30 @@ class Sequences(Tabular, Mapping[tuple[str, str], SequenceRow]):
             for yearly in [[np.multiply(row.frequency, factor) for factor in self._per_year]]
             for figures in np.column_stack([*times, *map(np.ravel, (*row[:2], *yearly))]).tolist()
         ]
-        title += f", with frequencies per {self.time_unit}" * self._has_frequency
+        title += f", with frequencies per {self.time_unit}" * self._names_unit
         return Table(title, columns, lines, notes)
 
 
 def _means(cases: Sequence[tuple[float, TreeChances]], part: str) -> tuple[Floats, Floats]:
     """The probability given the initiating event, and the frequency."""
-    given = sum(weight * ratio(getattr(case, part), case.start) for weight, case in cases)
     frequency = sum(weight * case.frequency * getattr(case, part) for weight, case in cases)
+    initiated = sum(weight * case.frequency * case.start for weight, case in cases)
+    # A phase counts by how often the initiating event comes in it, even at a frequency of 0.
+    at_any = ratio(*(sum(w * getattr(case, name) for w, case in cases) for name in (part, "start")))
+    given = at_any if len(cases) == 1 else np.where(initiated, ratio(frequency, initiated), at_any)
     return np.asarray(given), np.asarray(frequency)
 
 
 def _frequency_note(trees: Sequence[EventTree]) -> list[str]:
-    names = [repr(t.name) for t in trees if t.frequency is None and t.initiator is None]
+    names = list(map(repr, without_frequency(trees)))
     if not names:
         return []
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return [
         f"No frequency is given for {', '.join(names[:_MOST_NAMED])}{more}."
         " It is taken as 1, so a sequence's frequency is its probability."
+        + " An end state's total means little if it adds those to true frequencies."
+        * (len(names) < len(trees))
     ]
 
 

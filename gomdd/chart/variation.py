@@ -12,7 +12,8 @@ from gomdd.chart.flat import FlatChart
 from gomdd.chart.records import Parameters, validated
 from gomdd.chart.validation import figure_problems
 from gomdd.errors import ModelError, brief, nearest
-from gomdd.quantities.parameters import Parameter
+from gomdd.quantities.parameters import Parameter, uses_any
+from gomdd.quantities.syntax import unparse
 from operators import Fallible, Operator
 from operators.fallible import DATA_FIELDS
 from operators.multiple import MultiGenerator
@@ -64,6 +65,7 @@ def varied_by(
                 f"operator {name!r} is in the dependency {flat.chain_of[name].name!r}, and must"
                 " keep its rates; change them through parameters, or force its state"
             )
+        _require_no_frequency(flat, operators[name])
         if name in states:
             raise ModelError(f"operator {name!r} is both forced and given probabilities")
         operators[name] = restated(operators[name], figures, flat.worst)
@@ -83,6 +85,20 @@ def varied_by(
         own = free.own_states(name)
         forced[name] = own[state_index(f"operator {name!r}", own, state)]
     return dataclasses.replace(free, forced=forced)
+
+
+def _require_no_frequency(flat: FlatChart, operator: Operator) -> None:
+    """An Open-PSA basic event may give an initiating event's frequency, through a parameter."""
+    figure = getattr(operator, "failure", None)
+    if flat.header.notation != "fault_tree" or not isinstance(figure, str):
+        return
+    shared = [name for name in flat.parameters if figure in (name, unparse(name))]
+    for tree in flat.event_trees if shared else ():
+        if tree.frequency is not None and uses_any(tree.frequency, shared):
+            raise ModelError(
+                f"{operator.id!r} also gives the frequency of {tree.name!r};"
+                f" change both through the parameter {shared[0]!r}"
+            )
 
 
 def _restated(operator: Operator, figures: Any, worst: int) -> Operator:

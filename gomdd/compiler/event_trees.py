@@ -105,6 +105,7 @@ class LoweredTrees(LoweredChart):
         for at, (name, states) in enumerate(found.states.items()):
             if isinstance(choice := self.flat.operators.get(name), Choice):
                 taken = " or ".join(choice.alternatives[state - 1] or "taken" for state in states)
+                taken = f"({taken})" if len(states) > 1 else taken
                 title = self.words.titles[name]
                 phrases[at] = taken if name == self.initiating_choice else f"{title}: {taken}"
         return phrases

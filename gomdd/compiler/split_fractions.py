@@ -4,20 +4,23 @@ of several initiating events has occurred. Each joins the chart as an operator t
 
 import dataclasses
 import itertools
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from gomdd.chart import FlatChart
 from gomdd.chart.event_trees import EventTree, Fork, ForkPath
-from gomdd.errors import ModelError
+from gomdd.errors import ModelError, brief, note
 from gomdd.quantities.context import Context
 from gomdd.quantities.laws import Floats
 from gomdd.quantities.sources import Source
+from gomdd.quantities.syntax import Call, Tree
 from operators import Operator
-from operators.fields import SUM_TOLERANCE, Quantity
+from operators.fields import SUM_TOLERANCE, Quantity, Uncertain
 
 INITIATING_EVENT = "initiating event"
 
@@ -85,6 +88,10 @@ def frequency_of(tree: EventTree, context: Context) -> Floats:
     return context.figure(tree.frequency, "", tree.name, "frequency")
 
 
+def without_frequency(trees: Iterable[EventTree]) -> list[str]:
+    return [tree.name for tree in trees if tree.frequency is None and tree.initiator is None]
+
+
 @dataclass(frozen=True)
 class FrequencyShares(Source):
     """Each initiating event's share of the frequency of all.
@@ -124,6 +131,13 @@ class Choices:
         self._alike: dict[str, str] = {}
 
     def add_initiating_events(self, trees: Sequence[EventTree]) -> None:
+        if (lacking := without_frequency(trees)) and len(lacking) < len(trees):
+            raise ModelError(
+                f"the outcome follows several initiating events, and {brief(lacking)} give no"
+                " frequency to weigh them by; give one, or name 'initiating event/end state'"
+            )
+        if lacking:
+            note(f"{brief(lacking)} give no frequency, so they are weighted equally")
         name = self._free_name([INITIATING_EVENT])
         self._add(FrequencyShares(name, "", trees), "", [_NONE, *(tree.name for tree in trees)])
         self._chosen_by |= {(tree.name, "", 0): (name, at) for at, tree in enumerate(trees, 2)}
@@ -138,7 +152,7 @@ class Choices:
         kept = {at: path for at, path in paths.items() if at in wanted}
         if not kept:
             return
-        if len(paths) > 1 and abs(self._total(tree, paths.values()) - 1) <= SUM_TOLERANCE:
+        if len(paths) > 1 and self._always_sum_to_one(_figures(paths.values())):
             # The first state is the nominal one, from which cut sets depart.
             ordered = sorted(paths.items(), key=lambda item: item[1].state.casefold() in _FAILURES)
             self._add_fork(tree, fork, dict(ordered), has_rest=False)
@@ -163,6 +177,21 @@ class Choices:
             "producers": {**{name: name for name in added}, **flat.producers},
         }
         return ChartWithChoices(**parts, choice_sources=self._sources, chosen_by=self._chosen_by)
+
+    def _always_sum_to_one(self, figures: Sequence[Quantity]) -> bool:
+        """Whatever a what-if or a sample makes of the parameters."""
+        numbers = [figure for figure in figures if isinstance(figure, float)]
+        if len(numbers) == len(figures):
+            return abs(sum(numbers) - 1) <= SUM_TOLERANCE
+        texts = (figure if isinstance(figure, str) else repr(figure) for figure in figures)
+        if any(isinstance(figure, Uncertain) for figure in figures):
+            return False
+        trees = [self._context.tree_of(text, "") for text in texts]
+        for at, figure in enumerate(figures):
+            others = Counter([*trees[:at], *trees[at + 1 :]])
+            if Counter(_taken_from_one(self._context.definition(figure, "")[0])) == others:
+                return True
+        return False
 
     def _total(self, tree: EventTree, paths: Iterable[ForkPath]) -> float:
         figures = _figures(paths)
@@ -201,6 +230,17 @@ class Choices:
         numbered = (f"{wishes[-1]} ({count})" for count in itertools.count(2))
         names = filter(None, itertools.chain(wishes, numbered))
         return next(name for name in names if not any(name in known for known in taken))
+
+
+def _taken_from_one(tree: Tree | None) -> list[Tree]:
+    """The terms of "1 - a - b"."""
+    match tree:
+        case Call("sub", (Decimal() as one, *terms)) if one == 1:
+            return terms
+        case Call("add", (Decimal() as one, *terms)) if one == 1:
+            negated = [t.arguments[0] for t in terms if isinstance(t, Call) and t.function == "neg"]
+            return negated if len(negated) == len(terms) else []
+    return []
 
 
 def _by_chance(fork: Fork) -> dict[int, ForkPath]:

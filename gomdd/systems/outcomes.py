@@ -175,6 +175,8 @@ def _routes(flat: FlatChart, name: str) -> list[Routes]:
         wanted = ends.get(name) or ends.get(name.removeprefix(f"{_ANY_TREE}/"))
         if name.startswith(f"{tree.name}/"):
             own = ends | {sequence.name: [sequence.name] for sequence in tree.sequences}
+            if (inner := name.removeprefix(f"{tree.name}/")) in ends and own[inner] != ends[inner]:
+                note(f"{name!r} is taken as the sequence; the end state is '{_ANY_TREE}/{inner}'")
             wanted = own.get(name.removeprefix(f"{tree.name}/"), wanted)
         if wanted:
             found.append(Routes.to(tree, set(wanted)))

@@ -2,6 +2,7 @@
 
 import dataclasses
 import graphlib
+import itertools
 import math
 import re
 from collections.abc import Mapping
@@ -93,7 +94,11 @@ class Figures:
         return self._uses[-1]
 
     def copy(self, formula: Formula) -> Formula:
-        """For another use, with the same uncertain numbers."""
+        """For another use. Both then read one parameter, through which they can be changed."""
+        if not isinstance(formula.tree, str):
+            names = (formula.owner + " figure" * count for count in itertools.count())
+            name = next(name for name in names if name not in (TIME, *self._parameters))
+            self._parameters[name], formula.tree = dataclasses.replace(formula), name
         self._uses.append(dataclasses.replace(formula))
         return self._uses[-1]
 

@@ -1,6 +1,6 @@
 """A model as a two-state chart, in which a signal has the value 2 when its event occurs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from gomdd.chart import Chart
@@ -25,7 +25,7 @@ class _Translation:
         self.gates, self.figures, self.log = Gates(), Figures(), Reader()
         self.scenarios = scenarios.Scenarios(self.gates, self.figures, self.log)
         self.groups: list[tuple[str, Element, Scope, list[Definition]]] = []
-        self.substitutions: list[Element] = []
+        self.substitutions: list[tuple[Element, Scope]] = []
         self.trees: list[str] = []
         self.places: dict[str, str] = {}
         self._common_causes: list[tuple[Fields, list[Formula]]] = []  # each with its factors
@@ -57,10 +57,10 @@ class _Translation:
             members = [events.define("basic-event", member, scope, private) for member in listed]
             name = ".".join((*scope, element.need("name"))) if private else element.need("name")
             self.groups.append((name, element, scope, members))
-        elif kind not in ("substitution", *scenarios.KINDS) or scope:
-            raise element.unsupported(" here" * bool(scope))
         elif kind == "substitution":
-            self.substitutions.append(element)
+            self.substitutions.append((element, scope))
+        elif kind not in scenarios.KINDS or scope:
+            raise element.unsupported(" here" * bool(scope))
         else:
             self.scenarios.declare(element)
 
@@ -184,11 +184,17 @@ def read(roots: Sequence[Element]) -> Chart:
     except ModelError as error:
         known = {f"parameter {name!r}": place for name, place in model.figures.places().items()}
         known |= model.places | model.scenarios.places
-        places = (known.get(problem.partition(": ")[0]) for problem in error.problems)
-        pairs = zip(places, error.problems, strict=True)
-        raise ModelError(
-            *(f"{place}: {text}" if place else text for place, text in pairs)
-        ) from None
+        raise ModelError(*(_placed(problem, known) for problem in error.problems)) from None
+
+
+def _placed(problem: str, places: Mapping[str, str]) -> str:
+    """A chart's problem, with the line of the file that it comes from."""
+    subject, _, rest = problem.partition(": ")
+    if subject == "the signals form a loop":
+        cycle = rest.rpartition(";")[0]
+        subject = f"operator {cycle.partition(' -> ')[0]!r}"
+        problem = f"the gates form a loop: {cycle}"
+    return f"{places[subject]}: {problem}" if subject in places else problem
 
 
 def _mission_time(root: Element, time_unit: str | None, is_used: bool) -> float | None:

@@ -85,6 +85,8 @@ class Scenarios:
         copies = Copies(self._gates.operators, settable)
         interpreter = Interpreter(self._figures, copies, self._ordered)
         trees = {}
+        if constraint and self._initiators:
+            self._require_unset(constraint, copies)
         for name, initiator in self._initiators.items():
             with self._log.noting():
                 interpreter.begin(f"{initiator.element.place}: the initiating event {name!r}")
@@ -98,6 +100,13 @@ class Scenarios:
                 phases = [self._phase(phase, interpreter) for phase in element.content]
                 alignments.append({**_titled(element), "phases": phases})
         return {"event_trees": list(trees.values()), "alignments": alignments}
+
+    def _require_unset(self, constraint: str, copies: Copies) -> None:
+        if events := self._program.set_events.intersection(copies.settable_below(constraint)):
+            raise self._gates.events.by_id[min(events)].element.error(
+                f"a substitution reads the house event {min(events)!r}, which instructions set;"
+                " that is not supported beside event trees"
+            )
 
     def _holders(self, kind: str) -> Mapping[str, list[str]]:
         """For each thing of a kind, the groups that hold it, directly or through other groups."""
@@ -222,25 +231,46 @@ class Scenarios:
         holders = self._holders("consequence")
         for name, element in self._defined["consequence"].items():
             with self._log.noting():
-                by_key[self._ending(element, by_key)]["end_state"] += [name, *holders[name]]
+                if ending := self._ending(element, by_key):
+                    by_key[ending]["end_state"] += [name, *holders[name]]
         for sequence in (sequence for tree in trees.values() for sequence in tree["sequences"]):
             names = list(dict.fromkeys(map(str, sequence["end_state"])))
             sequence["end_state"] = names[0] if len(names) == 1 else names
 
-    def _ending(self, element: Element, known: Mapping[tuple[str, str], Fields]) -> tuple[str, str]:
+    def _ending(
+        self, element: Element, known: Mapping[tuple[str, str], Fields]
+    ) -> tuple[str, str] | None:
+        """None for a sequence that cannot occur."""
         parts = {part.tag: part for part in element.content}
         if sorted(part.tag for part in element.content) != ["initiating-event", "sequence"]:
             raise element.error("a consequence needs one <initiating-event> and one <sequence>")
         self._find("initiating-event", parts["initiating-event"])
         start, end = parts["initiating-event"].need("name"), parts["sequence"].need("name")
         if (start, end) not in known:
+            named = self._program.named.values()
+            if defined := [n for n in named if n.kind == "sequence" and n.name == end]:
+                if any(other.kind == "event-tree" for part in defined for other in part.uses):
+                    raise parts["sequence"].error(
+                        f"sequence {end!r} links to another event tree; give the consequence to"
+                        " the sequences in which that tree ends"
+                    )
+                note(f"{element.place}: no path from {start!r} ends in {end!r}, so it is left out")
+                return None
             hint = nearest(end, (sequence for name, sequence in known if name == start))
             raise parts["sequence"].error(f"no path from {start!r} ends in sequence {end!r}{hint}")
         return start, end
 
     def _phase(self, element: Element, interpreter: Interpreter) -> Fields:
         interpreter.begin(f"{element.place}: the phase")
-        run, *others = interpreter.runs(self._phases[element].body.instructions, Context())
+        instructions = self._phases[element].body.instructions
+        run, *others = interpreter.runs(instructions, Context())
+        for initiator in self._initiators.values():
+            known = Context(frozenset(), frozenset(map(test_name, initiator.groups)))
+            if not others and any(
+                r.context.settings != run.context.settings
+                for r in interpreter.runs(instructions, known)
+            ):
+                raise element.error("a phase cannot depend on the initiating event")
         if others or run.collects or run.links:
             raise element.error("a phase may only set house events")
         states = {event: 1 + occurs for event, occurs in sorted(run.context.settings)}

@@ -5,14 +5,17 @@ from collections.abc import Iterator
 from gomdd.chart.plain_data import Reader
 from gomdd.formats.openpsa.elements import Element
 from gomdd.formats.openpsa.gates import Gates, at_least
+from gomdd.formats.openpsa.names import Scope
 
 
-def constraint_of(substitutions: list[Element], gates: Gates, log: Reader) -> str | None:
+def constraint_of(
+    substitutions: list[tuple[Element, Scope]], gates: Gates, log: Reader
+) -> str | None:
     """A signal for "each hypothesis implies its target", the declarative substitutions' meaning."""
     owner, implications = "substitutions", []
-    for element in substitutions:
+    for element, scope in substitutions:
         with log.noting():
-            hypothesis, target = (gates.signal(p, (), owner) for p in _formulas_of(element))
+            hypothesis, target = (gates.signal(p, scope, owner) for p in _formulas_of(element))
             implications.append(gates.inner(owner, gates.implication(hypothesis, target, owner)))
     return gates.inner(owner, at_least(len(implications), implications)) if implications else None
 
