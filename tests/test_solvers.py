@@ -154,16 +154,14 @@ def test_blocks_of_columns(columns):
 
 
 @pytest.mark.parametrize("seed", [0, 1])
-def test_slices_keep_within_memory_and_change_no_figure(seed, monkeypatch):
+def test_slices_keep_within_memory_and_change_no_figure(seed):
     model = meshed(seed, roots=2)
     with watching() as watch:
         solver = model.solver("elimination", watch)
-        monkeypatch.setattr(
-            solver, "small_diagram", lambda *_, own=solver.small_diagram: own(0, watch)
-        )
-        too_little_for_the_largest_table = 8 * 2**solver.plan.width - 1
-        with watching(too_little_for_the_largest_table) as tight:
-            model.check(solver, tight)
+        solver.small_diagram(0, elimination._WORK_FOR_DIGITS, watch)  # while there is room
+    too_little_for_the_largest_table = 8 * 2**solver.plan.width - 1
+    with watching(too_little_for_the_largest_table) as watch:
+        model.check(solver, watch)
     with pytest.raises(LimitError, match="memory limit"), watching("1KB") as watch:
         model.check(solver, watch)
 
@@ -183,7 +181,7 @@ def test_threads_and_pickling_change_no_digit(monkeypatch):
 
 
 def test_a_tiny_failure_keeps_its_digits_and_rounding_is_never_a_fall(monkeypatch):
-    monkeypatch.setattr(elimination, "_COST_OF_A_SECOND", 0)  # as if the diagram were too large
+    monkeypatch.setattr(elimination, "_WORK_FOR_DIGITS", 0)  # as if the diagram were too large
     weights = alike(112, 1e-12).ravel()
     with watching() as watch:
         solver = solve(*grid(8, 8), "elimination", None, watch)
@@ -256,6 +254,16 @@ def test_auto_takes_diagrams_for_a_small_mesh_and_elimination_for_a_large_one():
         assert isinstance(solve(*grid(3, 3), "auto", list(range(12)), watch), Diagrams)
     assert first == again
     assert first.method == "elimination"
+
+
+def test_auto_weighs_many_columns_by_a_diagram_if_that_is_quicker():
+    table = np.hstack([alike(112, failure) for failure in np.linspace(0, 1, 1000)])
+    with watching() as watch:
+        auto, asked = (solve(*grid(8, 8), m, None, watch) for m in ("auto", "elimination"))
+        found = auto.solution(0).probability(table, watch)
+        assert found == close(asked.solution(0).probability(table, watch))
+    assert auto.problem.built is not None
+    assert asked.problem.built is None
 
 
 def test_a_choice_that_waits_for_a_query_comes_out_the_same(monkeypatch):

@@ -73,7 +73,8 @@ def _winner(problem: Problem, method: Method, contest: Contest, watch: Watch) ->
         return None
     if outcome == Outcome.ELIMINATION:
         plan, counts = contest.take_plan()
-        return Elimination(problem, plan, Statistics(variables, *counts, 0, "elimination"))
+        statistics = Statistics(variables, *counts, 0, "elimination")
+        return Elimination(problem, plan, statistics, was_asked_for=method == "elimination")
     if contest.ran_out_of_memory:
         raise MemoryError
     raise LimitError(

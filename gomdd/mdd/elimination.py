@@ -16,8 +16,11 @@ from gomdd.mdd.solvers import Diagrams, Solution
 
 # The smallest differences, relative to their terms, that keep nine digits and six.
 _EXACT, _USABLE = 1e-5, 1e-8
-_COST_OF_A_SECOND = 1e10  # roughly, in the units of a plan's cost
+# In the units of a plan's cost, of which about 1e10 take a second.
+_WORK_FOR_DIGITS = 1e10  # that a diagram may take, if it mends differences
+_WORK_FOR_SPEED = 1e9  # that it may take, if it is to weigh many columns
 _COST_OF_AN_OPERATION = 100  # for each column of a block
+_MANY_COLUMNS = 8
 
 
 @dataclass
@@ -61,9 +64,12 @@ class Problem:
 class Elimination:
     """A plan for all the roots. One pass up its tree and one down give every probability."""
 
-    def __init__(self, problem: Problem, plan: Plan, statistics: Statistics) -> None:
+    def __init__(
+        self, problem: Problem, plan: Plan, statistics: Statistics, was_asked_for: bool
+    ) -> None:
         self.problem, self.plan, self.statistics = problem, plan, statistics
-        self._small_diagrams: dict[int, Solution | None] = {}
+        self.was_asked_for = was_asked_for
+        self._small_diagrams: dict[tuple[int, float], Solution | None] = {}
 
     def solution(self, root: int) -> Solution:
         return EliminationSolution(self, range(self.plan.roots)[root])
@@ -76,18 +82,18 @@ class Elimination:
     def diagrams(self, watch: Watch) -> Diagrams:
         return self.problem.diagrams(watch)
 
-    def small_diagram(self, root: int, watch: Watch) -> Solution | None:
-        """The root's diagram, if about a second's work builds it."""
-        if root not in self._small_diagrams:
+    def small_diagram(self, root: int, work: float, watch: Watch) -> Solution | None:
+        """The root's diagram, if this much work builds it."""
+        if (root, work) not in self._small_diagrams:
             contest = self.problem.only([root]).contest(watch.limits.memory, 0, watch)
             found = None
-            if contest.run(_COST_OF_A_SECOND, watch.kernel) == Outcome.DIAGRAMS:
+            if contest.run(work, watch.kernel) == Outcome.DIAGRAMS:
                 built = Diagrams.of(contest.take_diagrams(watch.kernel), len(self.problem.states))
                 found = built.solution(0)
                 if self.plan.roots == 1:
                     self.problem.built = built
-            self._small_diagrams[root] = found
-        return self._small_diagrams[root]
+            self._small_diagrams[root, work] = found
+        return self._small_diagrams[root, work]
 
 
 @dataclass(frozen=True)
@@ -100,10 +106,22 @@ class EliminationSolution:
         return math.ceil(self.solver.plan.cost / _COST_OF_AN_OPERATION)
 
     def probability(self, table: Floats, watch: Watch, threaded: bool = True) -> Floats:
+        if diagram := self._quicker_diagram(table.shape[1], watch):
+            return diagram.probability(table, watch, threaded)
         out, threads = np.empty((2, table.shape[1])), cores() if threaded else 1
         table = np.ascontiguousarray(table)
         self.solver.plan.probability(self.root, table, out, threads, watch.kernel)
         return out
+
+    def _quicker_diagram(self, columns: int, watch: Watch) -> Solution | None:
+        """A diagram is slower to make than a plan, but often much quicker to weigh."""
+        solver = self.solver
+        if solver.was_asked_for or columns < _MANY_COLUMNS:
+            return None
+        if columns * solver.plan.cost < _WORK_FOR_SPEED:
+            return None
+        diagram = solver.small_diagram(self.root, _WORK_FOR_SPEED, watch)
+        return diagram if diagram and diagram.cost < 2 * self.cost else None
 
     def sensitivity(self, weights: Floats, watch: Watch) -> Floats:
         return self.sensitivities(weights[:, None], watch)[:, :, 0]
@@ -125,7 +143,9 @@ class EliminationSolution:
         falls = np.where(yes + next_yes <= no + next_no, yes - next_yes, next_no - no)
         terms = np.minimum(yes + next_yes, no + next_no)
         inexact = np.abs(falls) < _EXACT * terms
-        if inexact.any() and (diagram := self.solver.small_diagram(self.root, watch)):
+        if inexact.any() and (
+            diagram := self.solver.small_diagram(self.root, _WORK_FOR_DIGITS, watch)
+        ):
             exact: Floats = diagram.sensitivities(table, watch)[2, rows]
             return np.where(inexact, exact, falls)
         return np.asarray(np.where(np.abs(falls) < _USABLE * terms, np.nan, falls))
