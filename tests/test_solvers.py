@@ -273,7 +273,11 @@ def test_a_choice_that_waits_for_a_query_comes_out_the_same(monkeypatch):
         monkeypatch.setattr(choice, "_BRIEF_WORK", 0)
         waiting = solve(*grid(14, 14), "auto", None, watch)
         assert isinstance(waiting, choice.Deferred)
+        assert waiting.solution(0).cost >= at_once.solution(0).cost
+        assert waiting.solver is None
+        expected = at_once.solution(0).probability(table, watch)
         for solver in (pickle.loads(pickle.dumps(waiting)), waiting):
+            assert (solver.solution(0).probability(table, watch) == expected).all()
             assert solver.statistics == at_once.statistics
             assert (solver.probabilities(table, watch) == at_once.probabilities(table, watch)).all()
 

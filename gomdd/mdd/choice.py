@@ -2,8 +2,8 @@
 
 import dataclasses
 import math
-import threading
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,10 @@ import numpy as np
 from _gomdd_kernel.elimination import Contest, Outcome
 from gomdd.errors import LimitError
 from gomdd.mdd.circuit import Circuit, Statistics
+from gomdd.mdd.deferred import Deferred
 from gomdd.mdd.diagrams import Floats
-from gomdd.mdd.elimination import Elimination, Problem
-from gomdd.mdd.limits import Limits, Watch
+from gomdd.mdd.elimination import Elimination, Problem, operations
+from gomdd.mdd.limits import Watch
 from gomdd.mdd.solvers import Diagrams, Method, Solution, Solver
 
 # In the units of a plan's cost, of which about 1e10 take a second.
@@ -48,7 +49,14 @@ def solve(
     contest = _started(problem, method, watch)
     while contest.run(contest.spent + _BRIEF_WORK, watch.kernel) == Outcome.OPEN:
         if method == "elimination" or contest.cost < _PROMISING_COST:
-            return Deferred(problem, method, contest, watch.limits)
+            return Deferred(
+                partial(_solved, problem, method),
+                partial(_finished, problem, method, contest),
+                # Under "auto" the diagrams may yet win, and should not then be built twice.
+                None if method == "auto" else problem.diagrams,
+                operations(min(contest.cost, _PROMISING_COST)),
+                watch.limits,
+            )
     return _finished(problem, method, contest, watch)
 
 
@@ -85,6 +93,10 @@ def _winner(problem: Problem, method: Method, contest: Contest, watch: Watch) ->
 
 def _finished(problem: Problem, method: Method, contest: Contest, watch: Watch) -> Solver:
     return _winner(problem, method, contest, watch) or _in_groups(problem, method, watch)
+
+
+def _solved(problem: Problem, method: Method, watch: Watch) -> Solver:
+    return _finished(problem, method, _started(problem, method, watch), watch)
 
 
 def _in_groups(problem: Problem, method: Method, watch: Watch) -> "Groups":
@@ -125,53 +137,3 @@ class Groups:
 
     def diagrams(self, watch: Watch) -> Diagrams:
         return self._problem.diagrams(watch)
-
-
-class Deferred:
-    """A choice that is finished when it is first needed, since some queries need no solver.
-
-    The outcome is the same as if the work had never paused.
-    """
-
-    def __init__(
-        self,
-        problem: Problem,
-        method: Method,
-        contest: Contest | None,
-        limits: Limits,
-        solver: Solver | None = None,
-    ) -> None:
-        self._problem, self._method, self._limits = problem, method, limits
-        self._contest, self._solver = contest, solver
-        self._lock = threading.Lock()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Deferred, (self._problem, self._method, None, self._limits, self._solver)
-
-    @property
-    def statistics(self) -> Statistics:
-        return self._chosen_alone().statistics
-
-    def solution(self, root: int) -> Solution:
-        return self._chosen_alone().solution(root)
-
-    def probabilities(self, table: Floats, watch: Watch) -> Floats:
-        return self._chosen(watch).probabilities(table, watch)
-
-    def diagrams(self, watch: Watch) -> Diagrams:
-        if self._method == "auto":  # they may yet win, and are then not built twice
-            return self._chosen(watch).diagrams(watch)
-        return self._problem.diagrams(watch)
-
-    def _chosen_alone(self) -> Solver:
-        with self._limits.watch("solving the model", "analyse an inner signal") as watch:
-            return self._chosen(watch)
-
-    def _chosen(self, watch: Watch) -> Solver:
-        with self._lock:
-            if self._solver is None:
-                # One that an error stops is in no state to go on, so it is not kept.
-                paused, self._contest = self._contest, None
-                contest = paused or _started(self._problem, self._method, watch)
-                self._solver = _finished(self._problem, self._method, contest, watch)
-            return self._solver

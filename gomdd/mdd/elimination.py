@@ -23,6 +23,11 @@ _COST_OF_AN_OPERATION = 100  # for each column of a block
 _MANY_COLUMNS = 8
 
 
+def operations(cost: float) -> int:
+    """A plan's cost, in the units of a solution's."""
+    return math.ceil(cost / _COST_OF_AN_OPERATION)
+
+
 @dataclass
 class Problem:
     """Conditions of a circuit, kept so that their diagrams can be built later."""
@@ -103,7 +108,7 @@ class EliminationSolution:
 
     @property
     def cost(self) -> int:
-        return math.ceil(self.solver.plan.cost / _COST_OF_AN_OPERATION)
+        return operations(self.solver.plan.cost)
 
     def probability(self, table: Floats, watch: Watch, threaded: bool = True) -> Floats:
         if diagram := self._quicker_diagram(table.shape[1], watch):
