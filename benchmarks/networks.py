@@ -1,6 +1,9 @@
-"""Networks beside RePyability, with their edges in a random order.
+"""Networks beside RePyability, and larger ones alone.
 
 Usage: python -m benchmarks.networks
+
+Both tools are timed from a graph to its probability of failure. gomdd gets the edges in a random
+order, and RePyability gets them row by row.
 """
 
 import importlib.util
@@ -71,9 +74,8 @@ def ours(case: Case) -> float:
 def _theirs(case: Case) -> float:
     from repyability import Network
 
-    links: dict[Any, Any] = {
-        f"{a}-{b}": (a, b, case.graph[a][b]["failure"]) for a, b in case.graph.edges
-    }
+    edges = sorted(map(sorted, case.graph.edges))
+    links: dict[Any, Any] = {f"{a}-{b}": (a, b, case.graph[a][b]["failure"]) for a, b in edges}
     return float(Network(links, case.sources[0], case.targets[0]).ff())
 
 
