@@ -38,6 +38,9 @@ def least_solution(
         for source in frozenset().union(*own):
             readers[source].add(name)
 
+    def any_of(hows: list[int]) -> int:
+        return hows[0] if len(hows) == 1 else circuit.at_least(1, hows)
+
     def cost(name: int) -> tuple[int, int]:
         return len(ways[name]) * len(readers[name]), name
 
@@ -47,23 +50,23 @@ def least_solution(
         if (name := entry[1]) not in ways or entry != cost(name):
             continue
         guard = equations[name].guard
-        settled = {needs: circuit.any(hows) for needs, hows in ways.pop(name).items()}
+        settled = {needs: any_of(hows) for needs, hows in ways.pop(name).items()}
         steps.append((name, settled))
         sources = frozenset[int]().union(*settled)
         # Its neighbours all become each other's, and must be substituted too.
         watch.require(min(len(sources), len(readers[name])) ** 3 * _BYTES_PER_GATE // 3)
+        circuit.check(watch)
         for reader in sorted(filter(ways.__contains__, readers[name])):
-            circuit.check(watch)
             own = ways[reader]
             for needs in [needs for needs in own if name in needs]:
                 if (most_gates := most_gates - len(settled)) < 0:
                     return None
-                onward, others = circuit.any(own.pop(needs)), needs - {name}
+                onward, others = any_of(own.pop(needs)), needs - {name}
                 for earlier, how in settled.items():
                     if reader not in earlier:
                         # Sorted, so that both ways along an undirected route are one gate.
-                        way = circuit.all(sorted((guard, how, onward)))
-                        own.setdefault(earlier | others, []).append(way)
+                        way = circuit.at_least(3, sorted((guard, how, onward)))
+                        own.setdefault(earlier | others if others else earlier, []).append(way)
         for source in sources:
             readers[source] |= readers[name]
             readers[source] -= {name, source}

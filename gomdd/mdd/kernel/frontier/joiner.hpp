@@ -30,25 +30,33 @@ public:
 
     void fill(Batch& batch) {
         const size_t head = 1 + meeting_.kept_ties.size();
-        for (; !is_done() && batch.lengths.size() < BATCH; ++number_) {
+        const size_t left_head = 1 + meeting_.left.ties.size();
+        const auto* rights = rights_.data();
+        for (; !is_done() && batch.size < BATCH; ++number_) {
             const u8* state = left_.next(place_);
+            const u8 first = *state;
             const u32 group = join_.group_of.empty() ? 0 : join_.group_of[number_];
             const u32* member = join_.members.data() + join_.first_member[group];
-            const u32* end = join_.members.data() + join_.first_member[group + 1];
-            if (*state < MET) rule_.read_left(state + 1 + meeting_.left.ties.size());
-            for (; member != end; ++member) {
-                const auto& [other, read] = rights_[*member];
-                u8* out = batch.room(head + rule_.most_bytes(read));
+            const size_t count = join_.first_member[group + 1] - join_.first_member[group];
+            if (first < MET) rule_.read_left(state + left_head);
+            batch.make_room(count, words_for(head + rule_.most_bytes()));
+            u32* length = batch.lengths.data() + batch.size;
+            u64* words = batch.words.data() + batch.filled;
+            for (const u32* end = member + count; member != end; ++member) {
+                const auto& [other, read] = rights[*member];
+                u8* out = bytes_of(words);
                 size_t written = 0;
-                const u8 settled = std::max(*state, *other);
+                const u8 settled = std::max(first, *other);
                 *out = settled >= MET ? settled
-                                      : rule_.join(read, *state + *other, out + head, written);
+                                      : rule_.join(read, first + *other, out + head, written);
                 for (size_t tie = 1; tie < head; ++tie) {
                     const auto [side, position] = meeting_.kept_ties[tie - 1];
                     out[tie] = (side ? other : state)[1 + position];
                 }
-                batch.add(head + written);
+                words += * length++ = static_cast<u32>(words_for(head + written));
             }
+            batch.size += count;
+            batch.filled = static_cast<size_t>(words - batch.words.data());
         }
     }
 
@@ -203,7 +211,7 @@ private:
         charge(join.made, group(meeting, *left.states, *right.states, join));
         Numberer numberer(*both.states, join.made.data(), left.states->size(), guard_);
         auto by = [&](auto rule) {
-            guard_.require(u64{right.states->size()} * 2 * sizeof(typename decltype(rule)::Right));
+            guard_.require(u64{right.states->size()} * 4 * sizeof(typename decltype(rule)::Right));
             pair_up(Pairing(std::move(rule), meeting, *left.states, *right.states, join), numberer);
         };
         if (problem_.directed) {
@@ -225,7 +233,7 @@ private:
     template <class Rule>
     void pair_up(Pairing<Rule> pairing, Numberer& numberer) {
         pairing.fill(batches_[0]);
-        for (size_t turn = 0; !batches_[turn].lengths.empty(); turn ^= 1) {
+        for (size_t turn = 0; batches_[turn].size > 0; turn ^= 1) {
             numberer.prepare(batches_[turn]);
             workers_.run(pairing.is_done() ? 1 : 2, 1, 2, [&](u64 task, u64, u32) {
                 if (task == 0) {

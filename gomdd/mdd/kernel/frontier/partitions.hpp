@@ -85,7 +85,14 @@ public:
         std::vector<u32> rooted;
     };
 
-    explicit Partitions(const Meeting& meeting) : meeting_(meeting) {
+    explicit Partitions(const Meeting& meeting)
+        : meeting_(meeting),
+          bytes_(Row::bytes_for(meeting.both.span)),
+          has_targets_(meeting.both.outline.marks != 0 || !meeting.open_targets.empty()) {
+        Targets none;
+        verdicts_[0] = meeting.verdict(none);
+        none.touches_root = true;
+        verdicts_[1] = meeting.verdict(none);
         for (const u32 place : meeting.left.places) left_mask_.flip(place, Row::MASK);
         for (const u32 place : meeting.right_places) {
             if (left_mask_.at(place) == 0) fresh_.flip(place, OWN + place);
@@ -127,7 +134,7 @@ public:
         left_counted_ = size;
     }
 
-    [[nodiscard]] static size_t most_bytes(const Right& /*right*/) { return sizeof(Row) + PLACES; }
+    [[nodiscard]] static size_t most_bytes() { return sizeof(Row) + PLACES; }
 
     // Writes the vertices of the joined state unless it is settled. Returns its first byte.
     u8 join(const Right& right, u32 tally, u8* out, size_t& written) {
@@ -145,6 +152,21 @@ public:
         for (const u32 place : meeting_.closed) {
             labels.rename(OWN + place, OWN + labels.first(OWN + place));
         }
+        if (has_targets_) return with_targets(right, {merged, kept, labels}, tally, out, written);
+        const u8 verdict = verdicts_[labels.has(ROOTED) ? 1 : 0];
+        const Row shown = verdict < MET ? labels : Row{};
+        written = verdict < MET ? bytes_ : 0;
+        std::memcpy(out, shown.words.data(), sizeof(Row));
+        return verdict;
+    }
+
+private:
+    static constexpr u32 PLACES = Row::PLACES;
+
+    // The labels when they have been merged, cleared from closed places, and renamed.
+    u8 with_targets(const Right& right, const std::array<Row, 3>& stages, u32 tally, u8* out,
+                    size_t& written) {
+        const auto& [merged, kept, labels] = stages;
         Targets targets{tally};
         targets.touches_root = labels.has(ROOTED);
         for (const auto& [place, count] : meeting_.open_targets) {
@@ -155,15 +177,10 @@ public:
         const u8 verdict = meeting_.verdict(targets);
         if (verdict >= MET) return verdict;
         std::memcpy(out, labels.words.data(), sizeof(Row));
-        const size_t span = meeting_.both.span;
-        written = Row::bytes_for(span) + (has_marks ? span : 0);
-        if (targets.pending)
-            write_counts(labels, meeting_.room(verdict), out + Row::bytes_for(span));
+        written = bytes_ + (has_marks ? meeting_.both.span : 0);
+        if (targets.pending) write_counts(labels, meeting_.room(verdict), out + bytes_);
         return verdict;
     }
-
-private:
-    static constexpr u32 PLACES = Row::PLACES;
 
     void count_targets(const Right& right, const Row& merged, const Row& kept, Targets& targets) {
         size_t size = 0;
@@ -195,6 +212,9 @@ private:
     }
 
     const Meeting& meeting_;
+    size_t bytes_;  // of the joined labels
+    bool has_targets_;
+    std::array<u8, 2> verdicts_{};  // without targets: if the root is cut off, and if not
     Row left_mask_, fresh_, left_;
     // Each is a place and a count of targets.
     std::array<Pair, PLACES + 1> left_counts_;

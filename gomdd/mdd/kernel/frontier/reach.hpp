@@ -51,7 +51,7 @@ public:
         }
     }
 
-    [[nodiscard]] Right read_right(const u8* state) const {
+    Right read_right(const u8* state) {
         const std::vector<u32>& places = meeting_.right_places;
         auto moved = [&](u32 set) {
             u32 found = 0;
@@ -65,6 +65,7 @@ public:
         for (const u32 place : places) right.leads[place] = moved(take(state));
         take_groups(state, right.groups);
         for (Pair& group : right.groups) group.first = moved(group.first);
+        most_groups_ = std::max(most_groups_, right.groups.size());
         return right;
     }
 
@@ -77,8 +78,8 @@ public:
         }
     }
 
-    [[nodiscard]] size_t most_bytes(const Right& right) const {
-        return 4 * (2 + size_ + 2 * (left_.groups.size() + right.groups.size()));
+    [[nodiscard]] size_t most_bytes() const {
+        return 4 * (2 + size_ + 2 * (left_.groups.size() + most_groups_));
     }
 
     // Writes the vertices of the joined state unless it is settled. Returns its first byte.
@@ -178,7 +179,7 @@ private:
     }
 
     const Meeting& meeting_;
-    size_t size_;
+    size_t size_, most_groups_ = 0;
     u32 entries_ = 0, exits_ = 0;  // where the leaves outside can lead in, and lead on or count
     std::vector<u32> shared_;
     Right left_, now_;

@@ -61,24 +61,20 @@ private:
     u32 size_ = 0;
 };
 
-// States that wait for their numbers.
+// States that wait for their numbers. The words past them are zero.
 struct alignas(64) Batch {
     std::vector<u64> words;
     std::vector<u32> lengths;
-    size_t filled = 0;
+    size_t size = 0, filled = 0;
 
-    // Zeroed room for the next state, which `add` then takes.
-    u8* room(size_t bytes) {
-        if (filled + words_for(bytes) > words.size()) words.resize(2 * filled + bytes);
-        return bytes_of(&words[filled]);
-    }
-    void add(size_t bytes) {
-        lengths.push_back(static_cast<u32>(words_for(bytes)));
-        filled += words_for(bytes);
+    void make_room(size_t states, size_t words_each) {
+        if (size + states > lengths.size()) lengths.resize(2 * (size + states));
+        const size_t wanted = filled + states * words_each;
+        if (wanted > words.size()) words.resize(2 * wanted);
     }
     void clear() {
         std::fill_n(words.begin(), std::exchange(filled, 0), 0);
-        lengths.clear();
+        size = 0;
     }
 };
 
@@ -93,18 +89,18 @@ public:
 
     // Does all that needs the guard, so that any thread may then `take` the batch.
     void prepare(const Batch& batch) {
-        guard_.step(batch.lengths.size());
-        make_room(states_.size() + batch.lengths.size());
-        states_.make_room(batch.filled + batch.lengths.size());
+        guard_.step(batch.size);
+        make_room(states_.size() + batch.size);
+        states_.make_room(batch.filled + batch.size);
     }
 
     // It goes in short runs, to wait for memory once for many states.
     void take(const Batch& batch) {
         std::array<u32, RUN> tags{};
         const u64* state = batch.words.data();
-        for (size_t first = 0; first < batch.lengths.size(); first += RUN) {
+        for (size_t first = 0; first < batch.size; first += RUN) {
             const u32* lengths = &batch.lengths[first];
-            const size_t count = std::min(RUN, batch.lengths.size() - first);
+            const size_t count = std::min(RUN, batch.size - first);
             const u64* word = state;
             for (size_t at = 0; at < count; ++at) {
                 u64 hash = 0;
