@@ -63,7 +63,9 @@ class Operator(Record):
         if wanted == given or (wanted is None and given):
             return []
         amount = {None: "at least one input", 0: "no inputs", 1: "one input"}
-        return [f"a {self.type_name} takes {amount.get(wanted, f'{wanted} inputs')}, not {given}"]
+        article = "an" if self.type_name[0] in "aeiou" else "a"
+        takes = amount.get(wanted, f"{wanted} inputs")
+        return [f"{article} {self.type_name} takes {takes}, not {given}"]
 
     def rule(self, inputs: Sequence[int], state: int, worst: int) -> int | tuple[int, ...]:
         """The plain rule: the value of each output. `state` is 1 if it has no own states."""

@@ -97,6 +97,8 @@ def operator_class(
     listed = (
         f"; the types are {'21 to 40' if is_flow else '1 to 17'}, or by name {', '.join(names)}"
     )
+    if not is_flow:
+        listed += "; a source is a generator, and equipment such as a pump a component"
     if is_flow and find_type(kind):
         raise ModelError(f"{where}: type {brief(kind)} belongs to GO, not to GO-FLOW{listed}")
     if not is_flow and find_type(kind, FLOW_TYPES):

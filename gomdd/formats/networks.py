@@ -32,7 +32,7 @@ class Terminals:
         if self:
             raise ModelError(
                 "sources, targets and k apply only to GraphML, and to a table with the columns"
-                " 'from' and 'to'"
+                " 'from' and 'to'; if yours have other titles, name them with columns= (--column)"
             )
 
 

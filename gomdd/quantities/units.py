@@ -38,7 +38,10 @@ _MULTIPLES = {
     10**6: "million mio 百万",
     10**9: "billion 十亿",
 }
-_COUNTED = "f failure failures fault faults event events repair repairs 次"
+_COUNTED = (
+    "f failure failures fault faults event events occ occurrence occurrences outage outages"
+    " repair repairs 次"
+)
 _TRIES = "demand demands"
 _PERIODS = {  # times, where they stand alone
     1: "hourly",
@@ -134,6 +137,9 @@ def exponent_of(superscript: str) -> str:
 
 
 def _size(figure: str) -> Fraction:
+    """0 for a power of ten that has lost its superscript, as in "per 106 h" and "10E6 h"."""
+    if re.fullmatch(r"10(?:[3-9]|12|e[-+]?[0-9]+)", figure, re.IGNORECASE):
+        return Fraction(0)
     if figure == "%":
         return Fraction(1, 100)
     if re.fullmatch(_TEN_TO, figure):

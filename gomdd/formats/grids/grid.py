@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
 from gomdd.errors import LimitError
+from gomdd.quantities.units import parse_unit
 
 Row: TypeAlias = Sequence[Any]
 Cells: TypeAlias = dict[tuple[int, int], Any]
@@ -16,6 +17,7 @@ SheetChoice: TypeAlias = Callable[[str, bool], bool]
 MAX_ROWS = 1_048_576  # of a sheet
 MAX_COLUMNS = 2000
 MAX_CELLS = 20_000_000
+_INPUTS = re.compile(r"inputs?( signals?)?|输入(信号)?", re.IGNORECASE)
 SUPERSCRIPTS = dict(zip("0123456789+-−–()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁽⁾", strict=True))
 
 
@@ -83,7 +85,9 @@ def number_cell(value: Any, number_format: str) -> Any:
     if "%" in re.sub(quoted, "", positive):
         return SuffixedNumber(value, "%")
     suffix = "".join(map("".join, re.findall(quoted, positive))).strip()
-    return SuffixedNumber(value, suffix) if suffix not in ("", "%") else value
+    if suffix == "%":  # only written after the number, which the format has not multiplied by 100
+        suffix = " %"
+    return SuffixedNumber(value, suffix) if suffix else value
 
 
 def plain_cell(value: object) -> Any:
@@ -125,6 +129,23 @@ def fill_down(cells: Cells, row: int, column: int, last_row: int) -> None:
     """Cells that are merged down a column all have the first one's value."""
     if (first := cells.get((row, column))) is not None:
         cells |= {(below, column): first for below in range(row, min(last_row, MAX_ROWS) + 1)}
+
+
+def fill_across(cells: Cells, row: int, column: int, last_column: int) -> None:
+    """A unit, or the title of the inputs, that is merged over several columns heads each."""
+    if isinstance(first := cells.get((row, column)), str) and (
+        unit_named_in(first) or _INPUTS.fullmatch(first)
+    ):
+        beside = range(column, min(last_column, MAX_COLUMNS) + 1)
+        cells |= {(row, right): first for right in beside}
+
+
+def unit_named_in(text: str) -> str | None:
+    """The rate or time that a text is, or ends with in brackets or after a colon."""
+    ending = re.search(r"[(\[（]([^()\[\]]*)[)\]）]$|[:：](.*)$", text[:200])
+    named = (ending[1] or ending[2] or "").strip() if ending else text
+    unit = parse_unit(named) if 1 < len(named) < 60 or not named.isupper() else None
+    return named if unit and unit.power and not re.match(r"[0-9.]+\s*[^\W\deE]", named) else None
 
 
 def grid_of(cells: Cells) -> Grid:

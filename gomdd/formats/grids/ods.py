@@ -59,6 +59,7 @@ def _cells(table: Element, raised: Collection[str]) -> Cells:
                     raise LimitError(f"a sheet has more than {MAX_CELLS:,} cells")
                 places = itertools.product(range(top, top + down), range(left, left + width))
                 cells |= dict.fromkeys(places, value)
+                grid.fill_across(cells, top, left, left + count(cell, "columns-spanned") - 1)
             left += width
         top += height
     return cells

@@ -26,7 +26,8 @@ def sheets(data: bytes, is_wanted: SheetChoice) -> dict[str, Cells]:
                 for column, kind in enumerate(sheet.row_types(row))
                 if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
             }
-            for first, end, column, _ in sheet.merged_cells:
+            for first, end, column, end_column in sheet.merged_cells:
+                grid.fill_across(cells, first + 1, column + 1, end_column)
                 grid.fill_down(cells, first + 1, column + 1, end)
     # Programs that cannot calculate store empty text as a formula's result. They also leave out
     # the summary that a spreadsheet writes, whose empty results are real.

@@ -49,7 +49,8 @@ def sheets(data: bytes, archive: zipfile.ZipFile, is_wanted: SheetChoice) -> dic
             elif place in cells:
                 style = _whole(body, 4, size=3)
                 cells[place] = grid.number_cell(cells[place], formats.get(style, "General"))
-        for first, last, column in merged:
+        for first, last, column, last_column in merged:
+            grid.fill_across(cells, first + 1, column + 1, last_column + 1)
             grid.fill_down(cells, first + 1, column + 1, last + 1)
     return found
 
@@ -99,7 +100,7 @@ def _parts(archive: zipfile.ZipFile) -> dict[str, str]:
 def _cell_records(
     archive: zipfile.ZipFile, part: str
 ) -> tuple[dict[tuple[int, int], tuple[int, bytes]], list[tuple[int, ...]]]:
-    """The record of each cell, and the first row, last row and column of each merged range."""
+    """The record of each cell, and the first and last row and column of each merged range."""
     records, merged, row = {}, [], 0
     for kind, body in _records(archive, part):
         if kind == _ROW:
@@ -107,7 +108,7 @@ def _cell_records(
         elif kind in _VALUES:
             records[row + 1, _whole(body, 0) + 1] = (kind, body)
         elif kind == _MERGED:
-            merged.append(struct.unpack_from("<3I", body))
+            merged.append(struct.unpack_from("<4I", body))
     height, width = map(max, zip((0, 0), *records, strict=True)) if records else (0, 0)
     if height * width > MAX_CELLS:  # calamine would make them all
         raise LimitError(f"a sheet spans more than {MAX_CELLS:,} cells")

@@ -54,6 +54,7 @@ def sheets(archive: zipfile.ZipFile, is_wanted: SheetChoice) -> dict[str, Cells]
                 cells[place] = _value(cell)
         for merged in sheet.merged_cells.ranges:
             grid.fill_down(cells, merged.min_row, merged.min_col, merged.max_row)
+            grid.fill_across(cells, merged.min_row, merged.min_col, merged.max_col)
     return found
 
 

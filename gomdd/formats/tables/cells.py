@@ -31,7 +31,11 @@ _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}(?P<by>[ ,.'])[0-9]{3}(?:(?P=by)[0-9]{3})*(?:(?!(?P=by))[.,][0-9]+)?"
 )
-_FLATTENED = re.compile(rf"(?:{_DIGITS} ?\* ?)?10-[0-9]{{1,2}}(?![0-9.,eE])")
+_FLATTENED = re.compile(rf"(?:{_DIGITS} ?[*×x] ?)?10 ?-[0-9]{{1,2}}(?![0-9.,eE])")
+_MANGLED = re.compile(
+    rf"{_DIGITS} ?[×x✕] ?10(?:[0-9]{{1,2}}|[eE][-+]?[0-9]+)(?![0-9.,])"
+)  # "1×105"
+_RANGE = re.compile(r"(?!1(?:\.0*)? ?-)([0-9.]+) ?- ?([0-9.]+)")
 _DATE = re.compile(  # which would pass for a difference or a quotient
     r"(19|20)[0-9]{2}([-/])[01]?[0-9]\2[0-3]?[0-9]|[0-3]?[0-9]([-/])[0-3]?[0-9]\3(19|20)[0-9]{2}"
 )
@@ -156,12 +160,20 @@ class Names:
     def _ids_in(self, item: str) -> list[str]:
         if item in self._known:
             return [item]
-        parts = re.split(r"\s*[,，、|]\s*", item)
-        readings = ([item], parts, item.split(), [part.strip("[]()\"'") for part in parts])
+        parts = re.split(r"\s*[,，、|]\s*", item.rstrip(",，"))
+        readings = (
+            [item],
+            parts,
+            item.split(),
+            [part.strip("[]()\"'") for part in parts],
+            re.split(r"\s*[+&]\s*", item),
+        )
         splits = [[id_of(part) for part in parts] for parts in readings]
         for ids in splits:
             if all(name in self._known for name in ids):
                 return ids
+        if is_blank(item):
+            return []
         for ids in splits:
             if all(map(self.find, ids)):
                 return [self.find(name) or name for name in ids]
@@ -237,6 +249,10 @@ class Numbers:
     def quantity(self, cell: Any, parameters: Names, at_most_one: bool = False) -> Any:
         """A number, an uncertain number such as "beta(alpha=1; beta=99)", or an expression."""
         if (number := self.number(cell, at_most_one)) is not None:
+            if isinstance(cell, SuffixedNumber) and cell.suffix != "%":
+                seen = f"{Decimal(repr(number)):f}{cell.suffix}"
+                if not cell.suffix[0].isdigit() and _NUMBER.fullmatch(shown(seen)):
+                    return self.respelt.setdefault(seen, self.required(seen, at_most_one=True))
             unit = parse_unit(cell.suffix) if isinstance(cell, SuffixedNumber) else None
             if not unit or not unit.power:
                 return number
@@ -250,8 +266,14 @@ class Numbers:
         if flat and (flat[0] == text or parse_unit(text[flat.end() :])):
             raise ModelError(
                 f"{brief(text)} is ambiguous: it may have lost a superscript;"
-                f" write {brief(text.replace('10-', '10^-', 1))}, or the number itself"
+                f" write {brief(re.sub('10 ?-', '10^-', text, count=1))}, or the number itself"
             )
+        if _MANGLED.match(text):
+            raise ModelError(
+                f"{brief(text)} is ambiguous; write a power of ten as in 2e5 or 2×10^5"
+            )
+        if _RANGE.fullmatch(text):
+            self.respelt[text] = "a subtraction, and not as a range"
         if _DATE.fullmatch(text):
             raise ModelError(f"{brief(text)} looks like a date, and not like a figure")
         if _FOOTNOTE.search(text):

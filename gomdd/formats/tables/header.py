@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,11 +11,12 @@ from gomdd.chart.hints import field_hint
 from gomdd.chart.trade_names import name_key
 from gomdd.errors import ModelError, brief, nearest
 from gomdd.formats.files import field_name
-from gomdd.formats.grids.grid import Grid, Row
+from gomdd.formats.grids.grid import MAX_COLUMNS, Grid, Row, Unreadable, unit_named_in
 from gomdd.formats.tables import cells, titles, words
 from gomdd.formats.tables.fields import (
     FIRST_FIELDS,
     NOT_IN_TABLES,
+    RECORDS,
     STATE_COLUMN,
     Fields,
     Holds,
@@ -25,6 +26,7 @@ from gomdd.formats.tables.titles import UNIT_COLUMN, Meaning, Renaming
 from gomdd.quantities.units import parse_unit
 
 _ROWS_SEARCHED = 200
+_DEPENDENCY = {name: RECORDS["dependency"][name] for name in ("start_failure", "crews", "dormancy")}
 _MISSPELT, _SLIP = 0.72, 0.85  # how like a field's name a title is
 _FIGURE = re.compile(r"(?!1$|1\s*/|1\s+per|1[eE]|10\s*[*^⁻¹²³⁴-⁹])[0-9.]")  # "1 yr", but not "1/yr"
 # A column of numbers under such a title has never been skipped. To add to this would refuse files.
@@ -69,6 +71,8 @@ class Header:
     is_plain: bool
     """Whether the layout's keys head their columns under their own names."""
     renaming: Renaming
+    unused_units: Sequence[str] = ()
+    """Named above the header, over no column that they suit."""
 
     def cells_under(self, at: int) -> dict[int, Any]:
         return {n: row[at] for n, row in self.body.items() if at < len(row) and row[at] != ""}
@@ -109,7 +113,34 @@ def find(grid: Grid, layout: Layout, renaming: Renaming) -> Header | None:
     if joined := _with_second_line(first, body.get(second, ()), layout, renaming):
         body = {n: row for n, row in body.items() if row != grid.rows[second]}
     is_plain = keys <= {field_name(cell) for cell in first}
-    return Header(top, joined or first, body, is_plain, renaming)
+    above = [row for number, row in grid.rows.items() if number < top]
+    with_units, unused = _with_units_above(joined or first, first, above, fields)
+    return Header(top, with_units, body, is_plain, renaming, unused)
+
+
+def _with_units_above(
+    own: Row, first: Row, above: list[Row], fields: Fields
+) -> tuple[Row, list[str]]:
+    """The titles with the units that stand over them, and those up there that serve no column."""
+    found, lines = (
+        list(own),
+        [*above[-_ROWS_SEARCHED:], [a if a != b else "" for a, b in zip(first, own, strict=False)]],
+    )
+    stated = {
+        (line, at): unit
+        for line, row in enumerate(lines)
+        for at, cell in enumerate(row)
+        if isinstance(cell, str) and (unit := unit_named_in(cells.shown(cell)))
+    }
+    unused = dict.fromkeys(stated.values())
+    for (line, at), unit in stated.items():
+        if line >= len(lines) - 2 and at < len(found) and isinstance(found[at], str):
+            before = titles.meanings(found[at], fields)[:1]
+            after = titles.meanings(title := f"{cells.shown(found[at])} ({unit})", fields)[:1]
+            if before and (before[0].unit or (after and after[0].unit)):
+                found[at] = found[at] if before[0].unit else title
+                unused.pop(unit, None)
+    return found, [unit for unit in unused if (size := parse_unit(unit)) and size.size != 1]
 
 
 def _with_second_line(first: Row, second: Row, layout: Layout, renaming: Renaming) -> Row | None:
@@ -155,15 +186,19 @@ def columns(
     found = []
     for at in range(max(map(len, (header.titles, *header.body.values())))):
         title, filled = header.titles[at] if at < width else "", header.cells_under(at)
+        if isinstance(title, Unreadable) and any(map(cells.number_in, filled.values())):
+            raise ModelError(f"row {header.top}, column {at + 1}: the title is {title.cause}")
         if field_name(title):
-            found.append(_column(header, at, chosen.get(at), bool(claims[at]), fields))
+            column = _column(header, at, chosen.get(at), bool(claims[at]), fields)
+            found.append(column if column.meaning else _by_its_cells(column, header, fields))
         elif filled and at > min(chosen, default=at):
             number, cell = next(iter(filled.items()))
             raise ModelError(
                 f"row {number}, column {at + 1}: {brief(cell)} is under no header; name the"
-                f" column, or put quotes round a cell that holds {grid.delimiter!r}"
+                f" column, or in a text file put quotes round a cell that holds {grid.delimiter!r}"
             )
     plain = [c for c in found if c.meaning and not c.meaning.preference and not c.may_be_note]
+    plain = [column for column in plain if column.field != "inputs"]  # which may fill several
     for _, same in itertools.groupby(sorted(plain, key=lambda c: c.field), key=lambda c: c.field):
         if twin := next(itertools.islice(same, 1, None), None):
             raise ModelError(f"row {header.top}: there are two columns {twin.title!r}")
@@ -176,7 +211,7 @@ def _chosen(
     """A figure, the units or the inputs may fill several columns. Any other field gets one."""
     chosen: dict[int, Meaning] = {}
     claimed = {meaning.field for meanings in claims.values() for meaning in meanings}
-    for field in sorted(claimed, key=lambda name: (name != "id", name)):
+    for field in sorted(claimed, key=lambda name: (name not in ("id", "start_failure"), name)):
         rivals = {
             at: m for at in claims if at not in chosen for m in claims[at] if m.field == field
         }
@@ -241,6 +276,50 @@ def _column(
         hint = field_hint(name, fields) or "."
         return replace(column, problem=f"unknown field or unit{hint} {advice}")
     return column
+
+
+def _by_its_cells(column: Column, header: Header, fields: Fields) -> Column:
+    """A column under an unknown title, which must not pass for a note if it shapes the model."""
+    filled = {n: x for n, x in header.cells_under(column.at).items() if cells.is_readable(x)}
+    filled = {n: x for n, x in filled.items() if not cells.is_blank(x)}
+    if not filled or cells.is_note(field_name(column.title)):
+        return column
+
+    def named(field: str) -> list[Any]:
+        return [cell for cell in header.cells_of(field, fields) if cells.is_readable(cell)]
+
+    problem, title = "", column.title
+    if "inputs" in fields and words.INPUT_TITLE.search(title):
+        ids = cells.Names(map(cells.id_of, named("id")))
+        if all(name in ids for cell in filled.values() for name in ids.listed(cell)):
+            more = Meaning("inputs", 1, place=MAX_COLUMNS + column.at)
+            return replace(column, meaning=more, problem="")
+    elif "inputs" in fields and words.OUTPUT_TITLE.match(title):
+        signals = cells.Names(map(cells.id_of, filled.values()))
+        read = {name for cell in named("inputs") for name in signals.listed(cell)}
+        numbered = list(map(cells.id_of, filled.values()))
+        if (
+            read
+            and all(map(signals.find, read))
+            and numbered != list(map(cells.id_of, named("id")))
+        ):
+            problem = "the inputs seem to name these signals; if so, make this column the id"
+    elif "directed" in fields and words.DIRECTION_TITLE.search(title):
+        problem = "say which edges are one-way by yes or no under 'directed'"
+    elif "running" not in fields and column.holds_numbers and titles.meanings(title, _DEPENDENCY):
+        return replace(column, problem="it belongs to a standby, which needs a row of that type")
+    elif all(_is_rate_to_convert(cell) for cell in filled.values()):
+        problem = "it holds units of rates; title it 'unit' if they are those of the figures"
+    if not problem:
+        return column
+    advice = "with columns= (--column), or start its title with # if it is a note"
+    return replace(column, problem=f"{problem}. Name its field {advice}", may_be_note=False)
+
+
+def _is_rate_to_convert(cell: Any) -> bool:
+    text = cells.shown(cell)
+    unit = parse_unit(text) if unit_named_in(text) == text else None
+    return unit is not None and unit.power == -1 and unit.size != 1
 
 
 def _is_mistake(name: str, texts: list[str], is_near: bool, fields: Fields) -> bool:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from gomdd.errors import brief
-from gomdd.formats.tables import cells
+from gomdd.formats.grids.grid import Unreadable
+from gomdd.formats.tables import cells, words
 from gomdd.formats.tables.cells import Names, located
-from gomdd.formats.tables.fields import Fields, Holds
+from gomdd.formats.tables.fields import FIRST_FIELDS, Fields, Holds
 from gomdd.formats.tables.header import Column
 from gomdd.formats.tables.titles import NO_UNIT, UNIT_COLUMN, field_of, unit_in
 from gomdd.quantities.parameters import uses_any
@@ -68,6 +69,12 @@ class Measures:
             if _are_in_years(timed, entries):
                 stay_bare, entries[timed[0].row]["time_unit"] = True, "yr"
                 notes.append("every law is in years, so all times are, unless they name a unit")
+                problems += [
+                    f"row {f.row}, column {f.column.name!r}: the rates are per year, and this time"
+                    " has no unit; give it one, such as h, in the cell or the title"
+                    for f in figures
+                    if f.holds is Holds.TIME and not f.unit and f.column.field not in FIRST_FIELDS
+                ]
         for figure in figures:
             if figure.unit and figure.unit != NO_UNIT and not (stay_bare and figure.unit.power):
                 with located(problems, figure.row, figure.column.name):
@@ -115,7 +122,9 @@ def _are_unlike_units(found: list[Any]) -> bool:
     """As "yr" and "h" beside rates are, which to ignore would be wrong. "A" and "D" are plants."""
     texts = [str(cell) for cell in found]
     units = {None if len(text) == 1 and text.isupper() else parse_unit(text) for text in texts}
-    return len(units) > 1 and None not in units
+    return (len(units) > 1 and None not in units) or any(
+        isinstance(cell, Unreadable) or words.LIKE_A_RATE.match(str(cell)) for cell in found
+    )
 
 
 def _are_in_years(timed: list[_Figure], entries: dict[int, dict[str, Any]]) -> bool:

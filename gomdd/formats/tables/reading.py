@@ -131,6 +131,11 @@ def _column_notes(header: Header, columns: Sequence[Column]) -> list[str]:
         elif (meaning.unit or not column.is_plain) and meaning.field != UNIT_COLUMN:
             understood.append(f"{column.title!r} as {meaning.field}{_in_words(meaning.unit)}")
     notes = [f"read the column {', '.join(understood)}"] if understood else []
+    if header.unused_units:
+        notes.append(
+            f"{cells.some([repr(unit) for unit in header.unused_units])}, above the header, is not"
+            " applied to any figure; put a unit in its column's title"
+        )
     return notes + ([f"taken as notes and not read: {', '.join(ignored)}"] if ignored else [])
 
 

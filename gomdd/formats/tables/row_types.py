@@ -43,6 +43,12 @@ def row_type(text: str, find: FindType) -> RowType | None:
 @lru_cache(maxsize=1024)
 def _interpreted(text: str, find: FindType) -> RowType | None:
     words = unicodedata.normalize("NFKC", text).casefold()
+    if re.search("[≥≤<>=+]", words):  # "≥2" is no type 2
+        return None
+    words = re.sub(r"(?<=[0-9])\s*(?::\s*g|\(g\))$|^t(?=[0-9])", "", words)
+    words = re.sub(
+        r"(?<=第)(.)(?=类)", lambda numeral: str(NUMERALS.get(numeral[0], numeral[0])), words
+    )
     vote = next(filter(None, (pattern.search(words) for pattern in _VOTES)), None)
     rest = _DECORATION.sub(" ", words.replace(vote[0], " ") if vote else words)
     names = [*re.findall(r"0*([0-9]+(?:[.,][0-9]+)?)", rest), *["k_of_n"] * bool(vote)]

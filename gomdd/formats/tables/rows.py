@@ -97,7 +97,7 @@ class Rows:
                 elif (other := sources.setdefault(column.field, column)) is not column:
                     raise ModelError(f"gives {column.field} again, after {other.name!r}; keep one")
                 entry[column.field] = value
-                if self._field(column).is_figure and not self._has_own_unit(cell, value):
+                if self._field(column).is_figure and not self._has_own_unit(column, cell, value):
                     self._measures.add(number, column, row)
             except ModelError as error:
                 self._problems.append(f"row {number}, column {column.name!r}: {error}")
@@ -130,6 +130,11 @@ class Rows:
         if kind.name == "standby":
             entry |= {"type": "dependency", "running": entry.get("running", 1)}
             meant = "dependency, with one member running unless the row says otherwise"
+        if entry["type"] == "dependency" and "members" not in entry:
+            raise ModelError(
+                f"a {kind.name} is a row of its own, which lists the equipment under 'members';"
+                " give each piece of equipment the type component"
+            )
         if kind.k is not None:
             if kind.n != (count := len(entry.get("inputs", ()))):
                 raise ModelError(f"{text!r} needs {kind.n} inputs, and the row has {count}")
@@ -139,10 +144,16 @@ class Rows:
         if meant != text and name_key(meant) != name_key(text):
             self._types[str(text)] = meant
 
-    def _has_own_unit(self, cell: Any, value: Any) -> bool:
+    def _has_own_unit(self, column: Column, cell: Any, value: Any) -> bool:
         if isinstance(value, float):
-            is_share = isinstance(cell, SuffixedNumber) and cell.suffix == "%"
-            return is_share or (isinstance(cell, str) and cells.shown(cell).endswith(("%", "‰")))
+            text = cell.suffix if isinstance(cell, SuffixedNumber) else cells.shown(cell)
+            if not text.endswith(("%", "‰")):
+                return False
+            # 2% of a rate still needs its "per year".
+            is_timed = self._field(column).holds in (Holds.RATE, Holds.TIME)
+            if is_timed and "%" in column.title:
+                raise ModelError("the cell and its title both say %; leave it out of the cell")
+            return not is_timed
         is_parameter = self._parameters.__contains__
         found = isinstance(value, str) and has_unit(parse_figure(value, is_parameter))
         self.has_units |= found

@@ -16,7 +16,7 @@ Filled: TypeAlias = list[tuple[Column, Any]]
 """The cells of a row that hold anything."""
 
 _FIGURE = re.compile(r"[-+.0-9]\S*( \S{1,6})?")
-_SUMMED_TYPE = re.compile(r"([6-9]|1[0-7])(\.0)?")
+_SUMMED_TYPE = re.compile(r"([1-36-9]|1[0-7])(\.0)?")
 _ROUNDING = 5e-3  # of a total, as it is shown
 
 
@@ -87,11 +87,16 @@ class Sieve:
     def _is_definition(self, row: Filled) -> bool:
         given = {column.field: cell for column, cell in row}
         if "node" in given or ("from" in given and "to" in given):
-            return True
-        # A row of totals may sum the types too. It has no inputs, which types 6 to 17 need.
+            return not self._closes_the_table(given.get("from"), given.get("id"))
+        # A row of totals may sum the types too. It has no inputs, which all types but 4 and 5 need.
         kind = given.get("type")
         may_be_sum = words.TOTAL.match(str(given.get("id"))) and _SUMMED_TYPE.fullmatch(str(kind))
         return bool(self._type_of(kind)) and not (may_be_sum and not self._read_by(row))
+
+    def _closes_the_table(self, *names: Any) -> bool:
+        """Whether the first cells of what looks like an edge say "Total" or "Prepared by"."""
+        texts = (name.rstrip(":： ") for name in names if isinstance(name, str))
+        return any(words.TOTAL.fullmatch(text) or words.FOOTER.fullmatch(text) for text in texts)
 
     def _read_by(self, row: Filled) -> list[str]:
         """The names of other rows that this one holds."""
@@ -106,7 +111,7 @@ class Sieve:
 
     def _is_remark(self, row: Filled) -> bool:
         column, first = min(row, key=lambda pair: pair[0].at)
-        if words.COMMENT.match(str(first)):
+        if words.COMMENT.match(str(first)) or words.FOOTER.match(str(first)):
             return True
         texts = [x for c, x in row if isinstance(x, str) and c.field not in self._settings]
         if any(map(words.TOTAL.match, texts)):

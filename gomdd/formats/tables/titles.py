@@ -74,7 +74,7 @@ def _named(text: str, fields: Fields) -> list[Meaning]:
     if key in words.UNIT:
         found.append(Meaning(UNIT_COLUMN, 1))
     if key in words.RATES_BY_UNIT:
-        found.append(Meaning("rate", 1, parse_unit(key.removesuffix("rate"))))
+        found.append(Meaning("rate", 1, parse_unit(words.RATES_BY_UNIT[key])))
     if "inputs" in fields:
         places = (place for place, keys in words.INPUT_PLACES.items() if key in keys)
         found += [Meaning("inputs", 1, place=place) for place in places]
@@ -139,6 +139,10 @@ def unit_in(text: str, holds: Holds) -> Unit | None:
         text = "%" if text.casefold() in ("percent", "per cent") else text
     if holds is not Holds.TIME and (scale := _SMALL_SCALE.fullmatch(text.casefold())):
         return parse_unit(f"{scale[1]} per demand")  # a plain number
+    if holds is Holds.RATE and re.match(r"[×x*]\s*10\s*(?:\^\s*[0-9]|[¹²³⁴-⁹])", text):
+        return None  # which may mean that the figures are to be multiplied, or have been
+    text = re.sub(r"\s*/\s*(?:次|failure|repair)$", "", text) if holds is Holds.TIME else text
+    text = re.sub(r"^10-(?=[0-9])", "10^-", text)
     readings = (parse_unit(text), parse_unit(text[1:]) if text.startswith("/") else None)
     return next((unit for unit in readings if unit and unit.power in POWERS[holds]), None)
 

@@ -14,7 +14,7 @@ NO = ("false", "no", "n", "0", "0.0", "否", "falsch", "nein", "faux", "non")
 
 DASHES = "-‐‑‒–—―−－/／"
 BLANKS = frozenset({"n/a", "n.a.", "n.a", "n/a.", "not applicable", "不适用"})
-BLANKS_UNLESS_TEXT = frozenset({"na", "none", "(none)", "null", "nil", "无", "無"})
+BLANKS_UNLESS_TEXT = frozenset({"na", "none", "(none)", "null", "nan", "nil", "无", "無"})
 
 NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "备注")
 EVERYDAY = _keys("source, date, status, number, numbers, factory, area, site, flow, table")
@@ -22,8 +22,26 @@ EVERYDAY = _keys("source, date, status, number, numbers, factory, area, site, fl
 OTHER_QUANTITY = re.compile(r"flow|rated|power|pressure|cost|price|date|baud|^p[hnv]$|流量|额定")
 """Words in a title which show that its numbers are no failure data, as in "Flow rate"."""
 
-UNIT = _keys("unit, units, uom, unit of measure, 单位, 單位, einheit, unité")
-RATES_BY_UNIT = _keys("fit, fits, fit rate, fpmh")
+UNIT = _keys("""unit, units, uom, unit of measure, unit of measurement, eng units, 单位, 單位,
+    计量单位, 量纲, einheit, unité""")
+LIKE_A_RATE = re.compile(
+    r"(1|次|fail\w*)?\s*(/|per |每).*(y(ea)?r|\b[ah]\b|hr|hour|ry\b|年|时)|annual", re.IGNORECASE
+)
+"""A unit that is not known, such as "1/km/yr", but is surely no note."""
+INPUT_TITLE = re.compile(r"input|输入|輸入|^[0-9]$", re.IGNORECASE)
+OUTPUT_TITLE = re.compile(r"output.?(signal|no|id|number)?$|输出(信号|编号)?$", re.IGNORECASE)
+DIRECTION_TITLE = re.compile(r"direction|two.?way|both.?ways|reversible|双向|方向", re.IGNORECASE)
+RATES_BY_UNIT = {
+    key: unit
+    for unit, names in {
+        "FIT": "fit, fits, fit rate",
+        "fpmh": "fpmh, failures per million hours",
+        "1/yr": """annual failure rate, failures per year, failures/yr, failures/year,
+            年故障率, 年失效率""",
+        "1/h": "failures per hour, failures/h",
+    }.items()
+    for key in _keys(names)
+}
 """Headers that name a failure rate by its unit alone."""
 NO_UNIT = _keys("1, probability, prob, fraction, dimensionless, count, 无量纲")
 INPUT_PLACES = {
@@ -40,6 +58,10 @@ TOTAL = re.compile(
 """The text that names a row of totals."""
 COMMENT = re.compile(r"#(?![A-Z/0-9]+[!?]?$)|//|(?i:notes?|sources?|备?注|说明)\s*[:：]")
 """The start of a row that is a comment. An error such as #N/A is none."""
+FOOTER = re.compile(
+    r"(prepared|checked|approved|reviewed|issued) by|page \d+( of |/)\d+|编制|审核|批准|制表",
+    re.IGNORECASE,
+)
 
 TYPE_WORDS = (
     "type",
@@ -50,6 +72,7 @@ TYPE_WORDS = (
     "go",
     "类型",
     "操作符",
+    "逻辑",
     "第",
     "类",
     "型",
@@ -73,6 +96,9 @@ TYPE_NAMES = {
     "splitter": _keys("path splitter, 路径分离器"),
     "parameter": _keys("param, 参数"),
     "common_cause": _keys("ccf, ccf group, common cause failure, 共因, 共因失效"),
+    "closed_valve": _keys("normally closed valve, 常闭阀"),
+    "open_valve": _keys("normally open valve, 常开阀"),
+    "running_failure": _keys("operating failure, failure in operation, 运行失效"),
     "standby": _keys("standby, cold standby, standby group, 备用, 冷备"),
 }
 """A row of the type `standby` is a dependency in which, by default, one member runs."""
