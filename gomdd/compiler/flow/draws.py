@@ -50,6 +50,7 @@ class OwnDraws:
         self._demand: tuple[Timeline, int] | None = None
         self._obeyed = [self._circuit.false]
         self._misses: list[tuple[int, tuple[int, ...]]] = []  # a point, and a way to fail at it
+        self._struck: list[tuple[int, tuple[int, ...]]] = []  # the same, by one of its causes
         self.misplaced = self._circuit.false
         """That it starts in its unusual position."""
 
@@ -58,9 +59,13 @@ class OwnDraws:
         return self._flat.figures(self.name)
 
     def fails(self) -> int:
-        return self._circuit.any(
-            [draws._misses_try("failure", 0) for draws in (self, *self.causes)]
-        )
+        return self._circuit.any(self._ways_to_miss("failure", 0))
+
+    def _ways_to_miss(self, field: str, point: int, needed: tuple[int, ...] = ()) -> list[int]:
+        """Its own try, and that of each of its causes."""
+        own, *shared = (draws._misses_try(field, point, needed) for draws in (self, *self.causes))
+        self._struck += [(point, (*needed, miss)) for miss in shared]
+        return [own, *shared]
 
     def starts(self, field: str) -> int:
         if PREMATURE not in (operator := self._figures.operator).own_states(2):
@@ -118,8 +123,7 @@ class OwnDraws:
         circuit = self._circuit
         if circuit.false in (demand, ready):
             return circuit.false
-        needed = (demand, ready)
-        misses = [draws._misses_try(field, point, needed) for draws in (self, *self.causes)]
+        misses = self._ways_to_miss(field, point, (demand, ready))
         return circuit.all([demand, *map(circuit.negate, misses)])
 
     def _misses_try(self, field: str, point: int, needed: tuple[int, ...] = ()) -> int:
@@ -186,6 +190,12 @@ class OwnDraws:
             self._first = FirstEvent(
                 circuit, points, _steps_of(supplies, circuit), lifetime, in_loop
             )
+
+    def has_been_struck(self, point: int) -> int:
+        """That a cause has in fact failed it. One that spoils another member's demand has not."""
+        if self._first is not None:
+            return self._circuit.any([cause.has_failed(point) for cause in self.causes])
+        return self._circuit.any([self._circuit.all(w) for at, w in self._struck if at <= point])
 
     def has_failed(self, point: int) -> int:
         """That it has in fact failed by a point, apart from its causes.

@@ -107,8 +107,8 @@ class Wiring:
         circuit.check(self._watch)
         if (draws := self._draws.get(name)) is None:  # an event whose members are all forced
             return {PREMATURE: circuit.false, GOOD: circuit.true, FAILED: circuit.false}
-        ways = (draws, *draws.causes) if with_causes else (draws,)
-        failed = circuit.any([way.has_failed(point) for way in ways])
+        struck = draws.has_been_struck(point) if with_causes else circuit.false
+        failed = circuit.any([draws.has_failed(point), struck])
         return {
             PREMATURE: circuit.all((draws.misplaced, failed ^ 1)),
             GOOD: circuit.all((draws.misplaced ^ 1, failed ^ 1)),
