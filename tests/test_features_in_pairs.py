@@ -275,3 +275,46 @@ def test_an_end_state_is_not_weighted_by_a_missing_frequency():
     with pytest.raises(gomdd.ModelError, match=r"\['J'\] give no frequency"):
         gomdd.compile(chart, "damage")
     assert "frequency per year" not in gomdd.sequences(chart).table().columns
+
+
+def test_a_common_cause_fails_no_valve_that_was_never_demanded():
+    flow = gomdd.FlowChart("valves", 1)
+    always, never = flow.generator("always", [1]), flow.generator("never", [0])
+    flow.closed_valve("A", always, always, failure=0.1)
+    flow.closed_valve("B", always, never, failure=0.1)
+    flow.common_cause("both", ["A", "B"], model="beta-factor", factors=[0.2])
+    system = gomdd.compile(flow, "A")
+    assert system.diagnose(False, states={"B": 1}).evidence_probability == close(1 - 0.92 * 0.98)
+    with pytest.raises(gomdd.ModelError, match="impossible"):
+        system.diagnose(states={"B": 2})
+
+
+def test_a_sweep_moves_the_usual_position_of_a_forced_switch():
+    flow = gomdd.FlowChart("switch", 1)
+    always, never = flow.generator("always", [1]), flow.generator("never", [0])
+    figures = {"failure_to_open": 0, "failure_to_close": 0}
+    flow.switch("w", always, never, never, initially_open=flow.parameter("r", 0.2), **figures)
+    system = gomdd.compile(flow, "w").what_if(states={"w": 1})
+    assert system.sweep("r", [0.2, 0.8]).failure.tolist() == [1, 0]
+
+
+def test_messages_of_a_flow_chart_name_its_operators():
+    flow = gomdd.FlowChart("pump", 2, durations=[1, 1])
+    always = flow.generator("always", [1, 1])
+    valve = flow.closed_valve("v", always, always, failure=0.1, premature=0.1)
+    flow.running_failure("p", valve, rate=0.1)
+    with pytest.raises(gomdd.ModelError, match="operator 'v' is not ordered"):
+        gomdd.compile(flow).path_sets()
+    with pytest.raises(gomdd.ModelError, match=r"leaves out \['v'\]"):
+        gomdd.compile(flow, order=["p"])
+
+
+def test_what_is_half_modelled_gets_a_note():
+    flow = gomdd.FlowChart("pump", 2)
+    flow.running_failure("p", flow.generator("always", [1, 1]), rate=0.1)
+    with pytest.warns(gomdd.FileNote, match="no durations give them time"):
+        flow.validate()
+    chart = unit(rate=1e-3)
+    chart.dependency("pumps", ["A", chart.generator("B", rate=1e-3)], running=1)
+    with pytest.warns(gomdd.FileNote, match="nothing joins the members of 'pumps'"):
+        chart.validate()

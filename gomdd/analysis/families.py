@@ -44,8 +44,8 @@ class MinimalFamily:
             if paths and unordered:
                 raise ModelError(
                     f"path sets need a coherent level, and {variables.noun}"
-                    f" {variables.names[unordered[0]]!r} is not ordered: it can restore the level"
-                    " by getting worse"
+                    f" {variables.subjects[unordered[0]]!r} is not ordered: it can restore the"
+                    " level by getting worse"
                 )
             kinds[unordered] = Departures.SEPARATE
             monotone = not unordered

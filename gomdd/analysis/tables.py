@@ -45,7 +45,7 @@ def show(cell: Cell) -> str:
     if 0 < rest < 1e-10:
         return f"1 - {rest:.6g}" if isinstance(cell, Chance) else f"1 - {rest:.1g}"
     digits = 3 - math.floor(math.log10(rest)) if 0 < rest < 1e-3 else 6
-    return f"{cell:.{digits}g}"
+    return f"{cell:z.{digits}g}"
 
 
 def printable(text: str) -> str:

@@ -161,11 +161,12 @@ def uncertainty(
     if not uncertain:
         raise ModelError("no parameter that this output depends on is uncertain")
     solution, quiet = levels.solution(level), dataclasses.replace(levels.limits, progress=False)
-    affordable = max(8, _NODE_VISITS_PER_BLOCK // solution.cost // 8 * 8)
-    width = min(columns_per_block(weights), _MOST_COLUMNS, affordable)
     with levels.limits.watch("sampling", "take fewer samples") as watch:
         watch.require(samples * _BYTES_PER_SAMPLE)
         centre = float(solution.probability(weights.column(time)[:, None], watch)[1, 0])
+        # The cost is final only once a probability has been asked for.
+        affordable = max(8, _NODE_VISITS_PER_BLOCK // solution.cost // 8 * 8)
+        width = min(columns_per_block(weights), _MOST_COLUMNS, affordable)
         study = Study(
             solution, weights, weights.moment(time), uncertain, samples, seed, centre, quiet
         )

@@ -17,6 +17,10 @@ def note_surprises(flat: FlatChart, context: Context) -> None:
         is_diagnosed = getattr(operator, "diagnostic_coverage", None) == 1
         if is_diagnosed and getattr(operator, "test_coverage", None) is not None:
             note(f"operator {name!r}: test_coverage has no effect, as diagnostics find everything")
+    for name, dependency in flat.dependencies.items():
+        apart = set(dependency.members) <= set(flat.outputs) and not flat.header.outputs
+        if apart and dependency.has_standby and not flat.event_trees:
+            note(f"nothing joins the members of {name!r}; add an OR gate if any of them will do")
     for record in flat.common_causes():
         group = flat.group(record)
         first = group.totals[record.members[0]]

@@ -53,7 +53,8 @@ def order_positions(lowered: LoweredModel, order: Order) -> list[int] | None:
         names = lowered.placed(listed)
     index = lowered.variables.index
     if missing := index.keys() - names:
-        raise ModelError(f"order leaves out {brief([name for name in index if name in missing])}")
+        left_out = (lowered.variables.subjects[at] for name, at in index.items() if name in missing)
+        raise ModelError(f"order leaves out {brief(list(dict.fromkeys(left_out)))}")
     return [index[name] for name in names]
 
 

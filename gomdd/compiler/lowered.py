@@ -40,6 +40,8 @@ class Variables:
 
     def __init__(self, names: Sequence[str], states: Sequence[tuple[int, ...]], noun: str) -> None:
         self.names, self.states, self.noun = names, states, noun
+        self.subjects = names
+        """What messages call each: its operator, where that has several variables."""
         self.counts: Indices = np.fromiter(map(len, states), np.uint32, len(states))
         self.rows: Indices = np.zeros(len(states) + 1, np.uint32)
         """Where each variable starts in a table with a row a state, and then the total."""

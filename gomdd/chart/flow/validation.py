@@ -13,7 +13,7 @@ from gomdd.chart.flow.header import FlowHeader, check_size
 from gomdd.chart.records import CommonCause
 from gomdd.chart.subchart import expanded_size
 from gomdd.chart.validation import connect, events_of_groups, parameter_problems
-from gomdd.errors import ModelError, nearest
+from gomdd.errors import ModelError, brief, nearest, note
 from gomdd.quantities.context import Context
 from gomdd.quantities.times import note_bare_times
 from operators.fields import Uncertain
@@ -46,6 +46,9 @@ def flatten_flow(
         flat = _ordered(flat, problems)
     if problems := problems or figure_problems(flat):
         raise ModelError(*dict.fromkeys(problems))
+    ageing = (name for name, operator in flat.operators.items() if isinstance(operator, Ageing))
+    if timeless := [name for name in ageing if not flat.figures(name).durations.passing]:
+        note(f"the rates of {brief(timeless)} have no effect, since no durations give them time")
     return flat
 
 
@@ -167,7 +170,9 @@ def figure_problems(flat: FlatFlow) -> list[str]:
 
 def _note_bare_times(flat: FlatFlow, context: Context) -> None:
     """Plain numbers are not evaluated, so the context has yet to meet them."""
-    figures = [("chart", "durations", entry) for entry in flat.durations.entries]
+    figures = [
+        (flat.header.name or "the chart", "durations", entry) for entry in flat.durations.entries
+    ]
     for name, operator in flat.operators.items():
         if isinstance(operator, Ageing):
             figures += [(name, "durations", entry) for entry in operator.durations or ()]

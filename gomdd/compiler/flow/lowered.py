@@ -44,6 +44,7 @@ class LoweredFlow(LoweredChart):
             self.owned[variable.name].append(at)
         self.owned = dict(self.owned)
         self.variables = Variables(self._names(), list(map(states_of, self._drawn)), "operator")
+        self.variables.subjects = [variable.name for variable in self._drawn]
 
     @classmethod
     def of(cls, flat: FlatFlow, output: str, point: int, watch: Watch) -> "LoweredFlow":
@@ -95,8 +96,10 @@ class LoweredFlow(LoweredChart):
 
     @property
     def depends_on_ranks(self) -> bool:
-        """Whether other values of the parameters could rank a generator's intensities otherwise."""
-        return any(
+        """Whether other values of the parameters could rank a generator's intensities otherwise,
+        or the two positions of a switch that is forced to its usual one."""
+        forced = (self.flat.operators.get(name) for name in self.flat.forced)
+        return any(isinstance(getattr(op, "initially_open", None), str) for op in forced) or any(
             isinstance(variable, Bands)
             and len(variable.ranks) > 1
             and not variable.figures.is_plain
