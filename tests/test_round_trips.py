@@ -9,7 +9,7 @@ import pytest
 import gomdd
 from gomdd.chart.dependency import Dependency
 from gomdd.chart.event_trees import EventSequence, EventTree
-from gomdd.chart.records import CommonCause
+from gomdd.chart.records import CommonCause, Header
 from gomdd.formats.tables.charts import RENAMED
 from gomdd.formats.tables.fields import FLOW_CHART, GO_CHART
 from operators import TYPES
@@ -157,7 +157,7 @@ def test_every_field_has_a_column_or_is_known_to_have_none():
         return {field for record in records for field in record.model_fields}
 
     built_in = [kind for kind in TYPES.values() if kind.__module__.startswith("operators")]
-    records = (gomdd.Chart.header_type, CommonCause, Dependency, EventTree, EventSequence)
+    records = (Header, CommonCause, Dependency, EventTree, EventSequence)
     columns = {RENAMED.get(column, column) for column in GO_CHART.fields()}
     assert fields(*built_in, *records) - columns == {
         *("rows", "transition_rates", "weibull", "lifetime", "sequences", "forks")

@@ -77,7 +77,7 @@ class Definition:
 
 class Reusable(Protocol):
     name: str
-    operator_types: ClassVar[Mapping[str, type[Operator]]]
+    _operator_types: ClassVar[Mapping[str, type[Operator]]]
 
     def _snapshot(self) -> dict[str, Definition]: ...
 
@@ -112,7 +112,7 @@ def operator_class(
 class BaseBuilder:
     """What the builders of every kind of chart and sub-chart share."""
 
-    operator_types: ClassVar[Mapping[str, type[Operator]]] = TYPES
+    _operator_types: ClassVar[Mapping[str, type[Operator]]] = TYPES
     """The types that it takes, by name and by number."""
 
     def __init__(self, worst: int | None) -> None:
@@ -128,7 +128,7 @@ class BaseBuilder:
 
         Returns its signal, or a tuple if it has several.
         """
-        found = operator_class(kind, f"operator {id!r}", self.operator_types)
+        found = operator_class(kind, f"operator {id!r}", self._operator_types)
         names = self._add(found, id, inputs, fields).outputs()
         return names[0] if len(names) == 1 else names
 
@@ -196,7 +196,7 @@ class BaseBuilder:
         """
         if not hasattr(subchart, "_snapshot"):
             raise ModelError(f"operator {id!r}: expected a SubChart, not {brief(subchart)}")
-        if subchart.operator_types is not self.operator_types:
+        if subchart._operator_types is not self._operator_types:
             raise ModelError(
                 f"operator {id!r}: a GO chart uses a SubChart, and a GO-FLOW chart a FlowSubChart"
             )
@@ -232,7 +232,7 @@ class BaseBuilder:
 
     def _declare(self, section: str, data: Any, name: object) -> None:
         noun, kind = DECLARATIONS[section]
-        if kind is Dependency and self.operator_types is FLOW_TYPES:
+        if kind is Dependency and self._operator_types is FLOW_TYPES:
             raise ModelError(
                 f"dependency {name!r}: a GO-FLOW chart has none; draw standby with its operators"
             )

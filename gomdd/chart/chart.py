@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -34,11 +34,11 @@ def _header(kind: type[Header], data: Mapping[str, Any]) -> Header:
 class BaseChart(BaseBuilder, Pictured):
     """What every kind of chart does, apart from adding its own types of operator."""
 
-    header_type: ClassVar[type[Header]] = Header
-    sections: ClassVar[Sequence[str]] = CHART_FIELDS  # of its file, beside the header
+    _header_type: ClassVar[type[Header]] = Header
+    _sections: ClassVar[Sequence[str]] = CHART_FIELDS  # of its file, beside the header
 
     def __init__(self, **settings: object) -> None:
-        self._header = _header(self.header_type, settings)
+        self._header = _header(self._header_type, settings)
         super().__init__(self._header.states)
         self._source: str | None = None
         self._notes: tuple[str, ...] = ()
@@ -108,12 +108,12 @@ class BaseChart(BaseBuilder, Pictured):
         if not isinstance(data, Mapping):
             raise ModelError(f"a chart is a table of fields, not {brief(data)}")
         check_format(data.get("format", FORMAT))
-        reader, chart = Reader(cls.operator_types), cls()
-        settings = cls.header_type.file_fields()
-        reader.unknown_fields(data, ["format", *settings, *cls.sections])
+        reader, chart = Reader(cls._operator_types), cls()
+        settings = cls._header_type.file_fields()
+        reader.unknown_fields(data, ["format", *settings, *cls._sections])
         chart._worst = None  # without a valid `states`, lengths and ranges cannot be checked
         with reader.noting():
-            chart._header = _header(cls.header_type, {k: data[k] for k in settings if k in data})
+            chart._header = _header(cls._header_type, {k: data[k] for k in settings if k in data})
             chart._worst = chart.states
         with collector_paused():
             chart._definitions = reader.definitions(data)
@@ -145,7 +145,7 @@ class BaseChart(BaseBuilder, Pictured):
         self._read_from = (self._edits, files)
 
     def _set(self, **settings: object) -> None:
-        self._header = _header(self.header_type, vars(self._header) | settings)
+        self._header = _header(self._header_type, vars(self._header) | settings)
         self._edits += 1
 
     def _flat(self) -> FlatChart:
@@ -253,3 +253,14 @@ def flat_go_chart_of(chart: Chart) -> FlatChart:
             " or compile one signal at one point"
         )
     return flat_chart_of(chart)
+
+
+class FileLayout(NamedTuple):
+    header_type: type[Header]
+    operator_types: Mapping[str, type[Operator]]
+    sections: Sequence[str]
+
+
+def layout_of(kind: type[BaseChart]) -> FileLayout:
+    """What the file of this kind of chart may hold."""
+    return FileLayout(kind._header_type, kind._operator_types, kind._sections)

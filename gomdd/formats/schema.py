@@ -7,7 +7,7 @@ from pydantic.json_schema import models_json_schema
 
 from gomdd.chart import Chart
 from gomdd.chart.builder import DECLARATIONS
-from gomdd.chart.chart import BaseChart
+from gomdd.chart.chart import BaseChart, layout_of
 from gomdd.chart.flow import KIND, FlowChart
 from gomdd.chart.plain_data import BODY_FIELDS
 from gomdd.chart.records import FORMAT, CommonCause, Instance, Parameters, Ports
@@ -29,7 +29,7 @@ def _numbers_for_names(part: Any) -> Any:
 
 
 def _types_of(chart: type[BaseChart]) -> list[type[Operator]]:
-    return [*dict.fromkeys(chart.operator_types.values()), Instance]
+    return [*dict.fromkeys(layout_of(chart).operator_types.values()), Instance]
 
 
 class _Definitions:
@@ -75,12 +75,12 @@ class _Definitions:
             **{
                 section: {"type": "array", "items": self.references[record]}
                 for section, (_, record) in DECLARATIONS.items()
-                if section in chart.sections
+                if section in layout_of(chart).sections
             },
         }
         inner = self.properties(Ports) | {s: sections[s] for s in BODY_FIELDS if s in sections}
         subchart = {"type": "object", "required": ["outputs"], "additionalProperties": False}
-        header = self.properties(chart.header_type) | {
+        header = self.properties(layout_of(chart).header_type) | {
             "mission_time": _TIME,
             "value_names": {
                 "type": ["array", "object"],
@@ -93,7 +93,7 @@ class _Definitions:
             "properties": {
                 "$schema": {"type": "string"},
                 "format": {"const": FORMAT},
-                **{field: header[field] for field in chart.header_type.file_fields()},
+                **{field: header[field] for field in layout_of(chart).header_type.file_fields()},
                 **sections,
                 "subcharts": {
                     "type": "object",
@@ -114,7 +114,7 @@ def json_schema() -> dict[str, Any]:
     """
     records: list[type[Record]] = [Parameters, Ports, *(kind for _, kind in DECLARATIONS.values())]
     for chart in (Chart, FlowChart):
-        records += [*_types_of(chart), chart.header_type]
+        records += [*_types_of(chart), layout_of(chart).header_type]
     definitions = _Definitions(records)
     definitions.properties(CommonCause)["model"] = {
         "enum": ["beta-factor", "MGL", "alpha-factor", "phi-factor"]

@@ -16,7 +16,7 @@ class FlowBuilder(BaseBuilder):
     the place of `failure`, and `mtbf` or `mttf` that of `rate`.
     """
 
-    operator_types: ClassVar[Mapping[str, type[Operator]]] = FLOW_TYPES
+    _operator_types: ClassVar[Mapping[str, type[Operator]]] = FLOW_TYPES
 
     def component(
         self,

@@ -35,8 +35,8 @@ class FlowChart(BaseChart, FlowBuilder):
     ['valve fails at start', 'pump fails by 8 h']
     """
 
-    header_type: ClassVar[type[Header]] = FlowHeader
-    sections: ClassVar[Sequence[str]] = (*BODY_FIELDS, "subcharts")
+    _header_type: ClassVar[type[Header]] = FlowHeader
+    _sections: ClassVar[Sequence[str]] = (*BODY_FIELDS, "subcharts")
     _header: FlowHeader
 
     def __init__(
@@ -78,7 +78,7 @@ class FlowChart(BaseChart, FlowBuilder):
         data = super().to_dict()
         first = {"format": data["format"], "kind": KIND}
         first |= {field: data[field] for field in FlowHeader.file_fields() if field in data}
-        return first | {field: value for field, value in data.items() if field in self.sections}
+        return first | {field: value for field, value in data.items() if field in self._sections}
 
     def __repr__(self) -> str:
         size = f"{len(self._body.operators)} operators, {self._header.count} points"
