@@ -79,7 +79,8 @@ private:
         }
         if (!may_search()) return true;
         if (!search_) return due < HEAD_START + LEAD_OVER_FIRST_LOOK * first_look_;
-        const bool is_closing_in = is_plan_improving_ && due > LONG_WORK;
+        const bool is_closing_in =
+            is_plan_improving_ && (due > LONG_WORK || cost() < WITHIN_REACH * due);
         const double share = cost() > FAR_TOO_COSTLY ? LEAST_SHARE
                              : is_closing_in         ? 1
                                                      : SEARCH_SHARE;
