@@ -115,6 +115,14 @@ def test_both_ways_apart_reach_as_much_as_one_edge():
         assert apart == close(solved(graph, sources, targets, k).failure())
 
 
+def test_one_way_streets_with_a_few_ways_back():
+    """Its loops are small, and its border would be too wide for the frontier method."""
+    rng, edges = random.Random(1), list(nx.grid_2d_graph(12, 12).edges)
+    graph = graph_of([*edges, *((b, a) for a, b in edges if rng.random() < 0.1)], nx.DiGraph)
+    back = solved(graph.reverse(), (11, 11), (0, 0), memory_limit="100MB").failure()
+    assert solved(graph, (0, 0), (11, 11), memory_limit="100MB").failure() == close(back)
+
+
 def test_a_town_of_1000_mains():
     graph, sources, targets = town(850)
     chart = gomdd.network(graph, sources, targets)

@@ -9,7 +9,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from _gomdd_kernel import frontier
@@ -75,6 +75,10 @@ class Leaves:
     """By leaf, those that fix the ties that it reads."""
     rows: int = 0
     """Of the kernel's weights. Each probe has two at the end: unset, and set."""
+
+    @cached_property
+    def is_directed(self) -> bool:
+        return any(leaf[0] == Kind.ONE_WAY for leaf in self.data)
 
     def problem(self) -> frontier.Problem:
         return frontier.Problem(self.data, self.targets, self.tie_sizes, self.need, self.inverted)

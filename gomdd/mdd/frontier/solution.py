@@ -22,7 +22,8 @@ DIAGRAM_ADVICE = (
 _WORTH_A_DIAGRAM = 5e6  # pairs of states, about a second, to spend on differences that cancel
 _BYTES_PER_PAIR = 4
 _DIAGRAM_FACTOR = 10  # a diagram takes about this many times the memory of its tables
-_HOPELESS = 100  # times the memory limit; the estimate can be too high, but not by so much
+# Times the memory limit. An estimate can be too high, but not by so much.
+_HOPELESS, _HOPELESS_IF_DIRECTED = 100, 1e9
 _TRUSTED, _TRUSTED_IF_PRECISE = 1e-4, 1e-20  # the least part of a figure that a difference may be
 
 
@@ -30,8 +31,8 @@ class FrontierSolution:
     def __init__(self, leaves: Leaves, states: Sequence[int], watch: Watch) -> None:
         self._leaves, self._states = leaves, states
         with watch.advising(ADVICE):
-            self._joins, self._estimate = leaves.problem().tree(_affordable(watch), watch.kernel)
-            _require(self._estimate, watch)
+            self._joins, self._estimate = leaves.problem().tree(self._worth(watch), watch.kernel)
+            self._require(self._estimate, watch)
         self._path: tuple[list[int], float] | None = None
         self._tables: frontier.Tables | None = None
         self._diagram: Diagram | None = None
@@ -50,7 +51,7 @@ class FrontierSolution:
 
     def has_diagram_within(self, pairs: float, watch: Watch) -> bool:
         """Whether building its diagram is likely to take no more than this many pairs of states."""
-        pairs = min(pairs, _affordable(watch) / _DIAGRAM_FACTOR)
+        pairs = min(pairs, watch.limits.memory / _BYTES_PER_PAIR / _DIAGRAM_FACTOR)
         if self._path is None and self._estimate <= pairs:
             path = self._leaves.problem().path(pairs, watch.kernel)
             self._path = path if path[1] <= pairs else None
@@ -137,9 +138,9 @@ class FrontierSolution:
     def _steps(self, watch: Watch) -> list[int]:
         """The planned path, with each leaf that fixes ties just before the first to read them."""
         if self._path is None:
-            self._path = self._leaves.problem().path(_affordable(watch), watch.kernel)
+            self._path = self._leaves.problem().path(self._worth(watch), watch.kernel)
         with watch.advising(DIAGRAM_ADVICE):
-            _require(_DIAGRAM_FACTOR * self._path[1], watch)
+            self._require(_DIAGRAM_FACTOR * self._path[1], watch)
         after, done = self._leaves.after, dict[int, None]()
         fixing = {leaf for leaves in after.values() for leaf in leaves}
         pending = [leaf for leaf in reversed([0, *self._path[0]]) if leaf not in fixing]
@@ -149,6 +150,14 @@ class FrontierSolution:
             else:
                 done[pending.pop()] = None
         return list(done)
+
+    def _worth(self, watch: Watch) -> float:
+        """The most pairs that planning should hope to save. One-way links blur its estimates."""
+        return watch.limits.memory / _BYTES_PER_PAIR / (10 if self._leaves.is_directed else 1)
+
+    def _require(self, pairs: float, watch: Watch) -> None:
+        margin = _HOPELESS_IF_DIRECTED if self._leaves.is_directed else _HOPELESS
+        watch.require(int(pairs * _BYTES_PER_PAIR / margin))
 
     def _by_class(self, table: Floats) -> Floats:
         weights = np.zeros((self._leaves.rows, table.shape[1]))
@@ -161,14 +170,6 @@ class FrontierSolution:
         out = np.empty((2, len(by_class)))
         self.tables(watch).conditional(np.ascontiguousarray(by_class), out, watch.kernel)
         return out
-
-
-def _affordable(watch: Watch) -> float:
-    return watch.limits.memory / _BYTES_PER_PAIR
-
-
-def _require(pairs: float, watch: Watch) -> None:
-    watch.require(int(pairs * _BYTES_PER_PAIR / _HOPELESS))
 
 
 def _falls(

@@ -31,11 +31,12 @@ def frontier_solver(
     method: Method,
     watch: Watch,
 ) -> Solver | None:
-    """None if the roots ask more than that, or if the loops are a small part of the circuit."""
+    """None if the roots ask more, or if even the largest loop is a small part of the circuit."""
     graph = Graph(circuit, junctions, junction_of)
     try:
         questions = [graph.question(root) for root in roots]
-        looped = sum(vertex < len(junctions) for vertex in graph.used)
+        loops = strong_components([list(junction.sources) for junction in junctions])
+        looped = max(len(graph.used.intersection(loop)) for loop in loops)
         plain = [c for v in graph.used for c in (graph.vertices[v].guard, graph.vertices[v].feed)]
         plain += [condition for question in questions for condition in question.also]
         gates = sum(graph.records[gate][0] > 0 for gate in graph.plain_gates(plain))
