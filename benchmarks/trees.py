@@ -8,6 +8,7 @@ If the folder has an expected.tsv, with the columns tree and probability, that i
 import argparse
 import csv
 import statistics
+import subprocess
 from pathlib import Path
 
 import gomdd
@@ -46,7 +47,10 @@ def _check_published(tree: Path, probability: float) -> None:
 
 def _theirs(tree: Path, task: str, seconds: float) -> tuple[float, float] | None:
     run = scram_peer.probability if task == "probability" else scram_peer.cut_sets
-    first = run(tree, seconds)
+    try:
+        first = run(tree, seconds)
+    except subprocess.CalledProcessError:  # it refuses a gate that lists an argument twice
+        return None
     if first is None or first[0] >= 5:
         return first
     return min(first, run(tree, seconds) or first, run(tree, seconds) or first)
@@ -64,9 +68,9 @@ def compare(trees: list[Path], task: str, seconds: float) -> gomdd.Table:
             ratio = short(theirs[0] / ours[0])
             if theirs[0] > TASKS[task]:
                 ratios[tree.stem] = theirs[0] / ours[0]
-        times = (short(run[0]) if run else "limit" for run in (ours, theirs))
+        times = (short(run[0]) if run else "none" for run in (ours, theirs))
         rows.append((tree.stem, ours and ours[1], ours and ours[2], *times, ratio, short(peak)))
-    notes = []
+    notes = ['"none": a limit was reached, or SCRAM refused the file.']
     if ratios:
         worst = min(ratios, key=ratios.__getitem__)
         notes.append(

@@ -62,7 +62,7 @@ public:
     }
 
 private:
-    struct Cancelled {};
+    struct Cancelled : std::exception {};
     struct Round {
         const Job& job;
         u64 tasks, batch;
