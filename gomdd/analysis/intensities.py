@@ -1,14 +1,13 @@
 """The intensity of every signal at every point: the classical result of a GO-FLOW analysis."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
-from gomdd.analysis.importance import UnknownKey
-from gomdd.analysis.tables import Cell, Chance, Table, Tabular
-from gomdd.errors import brief, nearest
+from gomdd.analysis.by_signal import BySignal
+from gomdd.analysis.tables import Cell, Chance, Table
 from gomdd.mdd import Floats
 
 
-class Intensities(Tabular, Mapping[str, list[float]]):
+class Intensities(BySignal[list[float]]):
     """Maps each signal to its probability of being present, in the order of the `points`.
 
     As a table, it has a row for each signal and a column for each point.
@@ -24,7 +23,8 @@ class Intensities(Tabular, Mapping[str, list[float]]):
         outputs: Sequence[str],
     ) -> None:
         """`chances` are indexed by signal, by point, and then by present and absent."""
-        self._index, self._chances = {name: at for at, name in enumerate(labels)}, chances
+        super().__init__(labels)
+        self._chances = chances
         self.labels, self.points, self.time_unit = labels, tuple(points), time_unit
         self.times = tuple(times)
         """The time that has passed at each point, by the chart's durations."""
@@ -39,19 +39,9 @@ class Intensities(Tabular, Mapping[str, list[float]]):
         return self._side(signal, 1)
 
     def _side(self, signal: str | int, side: int) -> list[float]:
-        if (at := self._index.get(str(signal))) is None:
-            raise UnknownKey(f"there is no signal {brief(signal)}{nearest(signal, self._index)}")
+        at = self._position(signal)
         found: list[float] = self._chances[at, :, side].tolist()
         return found
-
-    def __contains__(self, signal: object) -> bool:
-        return str(signal) in self._index
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._index)
-
-    def __len__(self) -> int:
-        return len(self._index)
 
     def __repr__(self) -> str:
         return f"<Intensities of {len(self):,} signals at {len(self.points):,} points>"

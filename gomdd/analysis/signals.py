@@ -1,18 +1,17 @@
 """The distribution of every signal: the classical result of a GO analysis."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from gomdd.analysis.importance import UnknownKey
+from gomdd.analysis.by_signal import BySignal
 from gomdd.analysis.numbering import Numbering
 from gomdd.analysis.probability import Distribution
-from gomdd.analysis.tables import Chance, Table, Tabular
-from gomdd.errors import brief, nearest
+from gomdd.analysis.tables import Chance, Table
 from gomdd.mdd import Floats
 
 
-class Signals(Tabular, Mapping[str, Distribution]):
+class Signals(BySignal[Distribution]):
     """Maps each signal to its `Distribution`. As a table, it has a row for each signal."""
 
     def __init__(
@@ -23,23 +22,14 @@ class Signals(Tabular, Mapping[str, Distribution]):
         numbering: Numbering,
         times: Floats | None,
     ) -> None:
-        self._labels, self._index = labels, dict(zip(labels, range(len(labels)), strict=True))
+        super().__init__(labels)
+        self._labels = labels
         self._chances, self._premature = chances, premature
         self._numbering, self._times = numbering, times
 
     def __getitem__(self, signal: str | int) -> Distribution:
-        if (at := self._index.get(str(signal))) is None:
-            raise UnknownKey(f"there is no signal {brief(signal)}{nearest(signal, self._index)}")
+        at = self._position(signal)
         return Distribution(self._chances[at], self._numbering, self._times, self._premature[at])
-
-    def __contains__(self, signal: object) -> bool:
-        return str(signal) in self._index
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._index)
-
-    def __len__(self) -> int:
-        return len(self._index)
 
     def __repr__(self) -> str:
         return f"<Probabilities of {len(self):,} signals>"
