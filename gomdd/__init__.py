@@ -33,6 +33,7 @@ from gomdd.errors import FileNote, GomddError, LimitError, ModelError
 from gomdd.formats import example, load, save
 from gomdd.formats.schema import json_schema
 from gomdd.mdd import Statistics
+from gomdd.operators import Cumulative, Fallible, Logic, Operator
 from gomdd.systems.classical import probability_formulas, state_combination
 from gomdd.systems.compiling import compile
 from gomdd.systems.flow import FlowSystem
@@ -47,7 +48,6 @@ from gomdd.views.drawing import notebook_svg as _notebook_svg
 from gomdd.views.exporting import export
 from gomdd.views.plots import plot
 from gomdd.views.report import report
-from operators import Cumulative, Fallible, Logic, Operator
 
 _notebook.Pictured._painter = _notebook_svg
 

@@ -3,10 +3,10 @@
 This package imports nothing from `gomdd`. Users reach it through `gomdd`.
 """
 
-from operators import basic, contacts, multiple, network, values
-from operators.base import TYPES, Levelwise, Operator, TooManyCases, find_type
-from operators.fallible import Fallible
-from operators.logic import Condition, Cumulative, Logic
+from . import basic, contacts, multiple, network, values
+from .base import TYPES, Levelwise, Operator, TooManyCases, find_type
+from .fallible import Fallible
+from .logic import Condition, Cumulative, Logic
 
 __all__ = [
     "TYPES",

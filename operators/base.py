@@ -5,8 +5,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-from operators.fields import Name, Quantity, Record, Text
-from operators.logic import Condition, Cumulative, Logic, accumulate
+from .fields import Name, Quantity, Record, Text
+from .logic import Condition, Cumulative, Logic, accumulate
 
 MAX_CASES = 500_000
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import ClassVar
 
-from operators.base import Levelwise
-from operators.fallible import Fallible
-from operators.fields import Whole
-from operators.logic import Condition, Logic
+from .base import Levelwise
+from .fallible import Fallible
+from .fields import Whole
+from .logic import Condition, Logic
 
 
 class Component(Fallible, Levelwise):

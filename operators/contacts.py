@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import ClassVar
 
-from operators.base import Levelwise
-from operators.fallible import Fallible
-from operators.logic import Condition, Cumulative, Logic, accumulate
+from .base import Levelwise
+from .fallible import Fallible
+from .logic import Condition, Cumulative, Logic, accumulate
 
 
 def _comes_first(logic: Logic, early: Cumulative, late: Cumulative) -> list[Condition]:

@@ -6,8 +6,8 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
-from operators.base import Operator
-from operators.fields import Quantity, Weibull, Whole, complement, distribution_problems
+from .base import Operator
+from .fields import Quantity, Weibull, Whole, complement, distribution_problems
 
 RECIPROCALS = {"rate": ("mtbf", "mttf"), "repair_rate": ("mttr",)}
 """The mean times that may be given in place of each rate."""

@@ -6,8 +6,8 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from operators.base import Operator
-from operators.fields import (
+from .base import Operator
+from .fields import (
     MAX_OWN_STATES,
     Name,
     Quantity,
@@ -16,8 +16,8 @@ from operators.fields import (
     distribution_problems,
     plain_numbers,
 )
-from operators.logic import Condition, Cumulative, Logic, accumulate
-from operators.values import length_problems, value_problems
+from .logic import Condition, Cumulative, Logic, accumulate
+from .values import length_problems, value_problems
 
 _ROUNDING = Decimal("1e-15")  # what thirds written in decimals leave over
 

@@ -9,9 +9,9 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field, StrictStr
 
-from operators.base import MAX_CASES, Operator, TooManyCases
-from operators.fields import MAX_OWN_STATES, Number, Quantity, Whole, distribution_problems
-from operators.logic import Condition, Cumulative, Logic, accumulate
+from .base import MAX_CASES, Operator, TooManyCases
+from .fields import MAX_OWN_STATES, Number, Quantity, Whole, distribution_problems
+from .logic import Condition, Cumulative, Logic, accumulate
 
 Exact = Annotated[Number | StrictStr, Field(union_mode="left_to_right")]
 """A decimal number, or a fraction written as text such as "1/3"."""

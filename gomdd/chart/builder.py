@@ -20,10 +20,8 @@ from gomdd.chart.records import (
     validated,
 )
 from gomdd.errors import LimitError, ModelError, brief, nearest
+from gomdd.operators import FLOW_TYPES, TYPES, FlowOperator, Operator, Quantity, Record, find_type
 from gomdd.quantities.context import TIME
-from operators import TYPES, Operator, find_type
-from operators.fields import Quantity, Record
-from operators.flow import FLOW_TYPES, FlowOperator
 
 __all__ = [
     "DECLARATIONS",

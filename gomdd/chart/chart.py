@@ -15,8 +15,8 @@ from gomdd.chart.records import FORMAT, Header, check_format, plain, validated
 from gomdd.chart.validation import flatten
 from gomdd.errors import ModelError, brief, naming
 from gomdd.notebook import Pictured
+from gomdd.operators import Operator
 from gomdd.quantities.times import Time
-from operators import Operator
 
 if TYPE_CHECKING:
     from gomdd.chart.flat import Graph

@@ -15,15 +15,13 @@ import numpy as np
 
 from gomdd.chart.records import CommonCause
 from gomdd.errors import ModelError, nearest
+from gomdd.operators import DATA_FIELDS, SUM_TOLERANCE, Fallible, Operator, Uncertain
 from gomdd.quantities.context import Context
 from gomdd.quantities.laws import Floats, Pair
 from gomdd.quantities.modes import WIDE_SPAN, Changes, Mode, are_alike, with_first_tests
 from gomdd.quantities.parameters import Parameter
 from gomdd.quantities.sources import Flows, Law, Source, TwoState, free_of_time
 from gomdd.quantities.syntax import Call, Tree
-from operators import Fallible, Operator
-from operators.fallible import DATA_FIELDS
-from operators.fields import SUM_TOLERANCE, Uncertain
 
 MAX_EVENTS = 5000
 

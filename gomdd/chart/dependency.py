@@ -7,8 +7,7 @@ from pydantic import Field
 
 from gomdd.chart.common_cause import Event
 from gomdd.errors import nearest, note
-from operators import Fallible, Operator
-from operators.fields import Name, Quantity, Record, Whole
+from gomdd.operators import Fallible, Name, Operator, Quantity, Record, Whole
 
 MAX_MEMBERS = 12
 

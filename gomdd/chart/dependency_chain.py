@@ -10,6 +10,7 @@ import numpy as np
 from gomdd.chart.common_cause import Event
 from gomdd.chart.dependency import Dependency
 from gomdd.errors import ModelError
+from gomdd.operators import DATA_FIELDS
 from gomdd.quantities import laws
 from gomdd.quantities.context import Context
 from gomdd.quantities.laws import Floats
@@ -18,7 +19,6 @@ from gomdd.quantities.markov.rules import JointFailure, Moves, Rules, failed_mem
 from gomdd.quantities.markov.sojourn import Poll, long_run
 from gomdd.quantities.markov.transient import distributions
 from gomdd.quantities.sources import Flows, Source, TwoState
-from operators.fallible import DATA_FIELDS
 
 T = TypeVar("T")
 

@@ -12,7 +12,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from operators.fields import Name, Number, Quantity, Record, Text, Whole
+from gomdd.operators import Name, Number, Quantity, Record, Text, Whole
 
 MAX_PATHS = 100_000
 """In one event tree. A path leads from a fork to the next fork or to a sequence."""

@@ -13,9 +13,9 @@ from gomdd.chart.event_trees import Alignment, EventTree
 from gomdd.chart.loops import Loops, with_loops_upstream
 from gomdd.chart.records import CommonCause, Header
 from gomdd.errors import ModelError, nearest
+from gomdd.operators import Operator
 from gomdd.quantities.parameters import ParameterTable
 from gomdd.quantities.sources import Source, TwoState, source_of
-from operators import Operator
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -6,7 +6,7 @@ from typing import Unpack
 from gomdd.chart import keywords
 from gomdd.chart.builder import BaseBuilder
 from gomdd.chart.keywords import Figure, Id, Inputs, Probabilities, spelled_out
-from operators import basic, contacts, multiple, values
+from gomdd.operators import basic, contacts, multiple, values
 
 
 class ChartBuilder(BaseBuilder):

@@ -9,7 +9,7 @@ from gomdd.chart.builder import DECLARATIONS, BaseBuilder, Body, Definition, ope
 from gomdd.chart.hints import field_hint
 from gomdd.chart.records import MAX_OPERATORS, Instance, Ports, plain, validated
 from gomdd.errors import LimitError, ModelError, brief
-from operators import TYPES, Operator
+from gomdd.operators import TYPES, Operator
 
 BODY_FIELDS = ("parameters", "operators", "common_causes", "dependencies")
 CHART_FIELDS = (*BODY_FIELDS, "event_trees", "alignments", "subcharts")

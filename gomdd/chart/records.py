@@ -8,10 +8,19 @@ from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 from gomdd.chart.event_trees import EventSequence, Fork, ForkPath, Phase
 from gomdd.chart.hints import field_hint
 from gomdd.errors import ModelError, brief
+from gomdd.operators import (
+    DrawnRow,
+    Name,
+    Operator,
+    Quantity,
+    Record,
+    TableRow,
+    Text,
+    Uncertain,
+    Weibull,
+    Whole,
+)
 from gomdd.quantities.times import TimeField, TimeUnitField, WrittenTime
-from operators import Operator
-from operators.fields import Name, Quantity, Record, Text, Uncertain, Weibull, Whole
-from operators.multiple import DrawnRow, TableRow
 
 FORMAT = 1
 MAX_STATES = 1000

@@ -16,10 +16,8 @@ from gomdd.chart.records import (
     validated,
 )
 from gomdd.errors import LimitError, ModelError, nearest
+from gomdd.operators import Multiple, Operator, Uncertain
 from gomdd.quantities.parameters import Parameter, uses_any
-from operators import Operator
-from operators.fields import Uncertain
-from operators.multiple import Multiple
 
 
 class BaseSubChart(BaseBuilder):

@@ -22,13 +22,13 @@ from gomdd.chart.records import CommonCause, Header, Instance
 from gomdd.chart.subchart import Expansion, expand
 from gomdd.chart.surprises import note_surprises
 from gomdd.errors import ModelError, nearest, note
+from gomdd.operators import Operator
 from gomdd.quantities.context import Context
 from gomdd.quantities.parameters import ParameterTable
 from gomdd.quantities.sources import Source
 from gomdd.quantities.times import note_bare_times
 from gomdd.quantities.units import time_unit_of
 from gomdd.quantities.weights import evaluate
-from operators import Operator
 
 _MOST_SUGGESTIONS = 10  # each searches every name
 _LONGEST_LOOP_SHOWN = 30

@@ -12,11 +12,9 @@ from gomdd.chart.flat import FlatChart
 from gomdd.chart.records import Parameters, validated
 from gomdd.chart.validation import figure_problems
 from gomdd.errors import ModelError, brief, nearest
+from gomdd.operators import DATA_FIELDS, Fallible, MultiGenerator, Operator
 from gomdd.quantities.parameters import Parameter, uses_any
 from gomdd.quantities.syntax import unparse
-from operators import Fallible, Operator
-from operators.fallible import DATA_FIELDS
-from operators.multiple import MultiGenerator
 
 Flat = TypeVar("Flat", bound=FlatChart)
 

@@ -12,9 +12,8 @@ from typing import NamedTuple
 
 from gomdd.errors import LimitError, ModelError, nearest
 from gomdd.mdd import Circuit, Watch
+from gomdd.operators import MAX_CASES, Cumulative
 from gomdd.quantities.syntax import Tree
-from operators import Cumulative
-from operators.base import MAX_CASES
 
 Number = Fraction | int
 

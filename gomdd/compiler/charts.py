@@ -15,9 +15,8 @@ from gomdd.compiler.lowered import LevelCircuit, ModelCircuit
 from gomdd.compiler.state_sets import ChartWords, StateSet
 from gomdd.errors import LimitError, ModelError
 from gomdd.mdd import Circuit, Watch
+from gomdd.operators import MAX_CASES, Cumulative, Levelwise, Logic, Operator, TooManyCases
 from gomdd.quantities.weights import Weights
-from operators import Cumulative, Levelwise, Logic, Operator, TooManyCases
-from operators.base import MAX_CASES
 
 
 class LoweredChart:

@@ -16,7 +16,7 @@ from gomdd.compiler.lowered import ModelCircuit
 from gomdd.compiler.split_fractions import ChartWithChoices, Choice, Choices
 from gomdd.compiler.state_sets import StateSet
 from gomdd.mdd import Circuit, Watch
-from operators import Cumulative
+from gomdd.operators import Cumulative
 
 
 @dataclass(frozen=True)

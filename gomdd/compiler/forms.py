@@ -16,8 +16,8 @@ from gomdd.compiler.arithmetic import Arithmetic
 from gomdd.compiler.levels import CompiledLevels
 from gomdd.errors import LimitError, ModelError, brief
 from gomdd.mdd import Circuit, Nodes, Watch
+from gomdd.operators import Cumulative
 from gomdd.quantities.syntax import parse
-from operators import Cumulative
 
 MAX_TABLE_CELLS = 1 << 22
 

@@ -11,10 +11,9 @@ from gomdd.compiler.lowered import ModelCircuit, Variables
 from gomdd.compiler.state_sets import StateSet, range_in_words, titles
 from gomdd.errors import ModelError
 from gomdd.mdd import Circuit, Limits, Watch
-from gomdd.quantities.weights import Weights
-from operators import Cumulative
-from operators.fields import (
+from gomdd.operators import (
     MAX_OWN_STATES,
+    Cumulative,
     Name,
     Number,
     Record,
@@ -22,6 +21,7 @@ from operators.fields import (
     Whole,
     distribution_problems,
 )
+from gomdd.quantities.weights import Weights
 
 
 class Component(Record):

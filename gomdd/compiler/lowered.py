@@ -27,8 +27,8 @@ from gomdd.mdd import (
     Workspace,
     solve,
 )
+from gomdd.operators import Cumulative
 from gomdd.quantities.weights import Weights
-from operators import Cumulative
 
 
 class Variables:

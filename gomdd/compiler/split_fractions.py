@@ -15,12 +15,11 @@ import numpy as np
 from gomdd.chart import FlatChart
 from gomdd.chart.event_trees import EventTree, Fork, ForkPath
 from gomdd.errors import ModelError, brief, note
+from gomdd.operators import SUM_TOLERANCE, Operator, Quantity, Uncertain
 from gomdd.quantities.context import Context
 from gomdd.quantities.laws import Floats
 from gomdd.quantities.sources import Source
 from gomdd.quantities.syntax import Call, Tree
-from operators import Operator
-from operators.fields import SUM_TOLERANCE, Quantity, Uncertain
 
 INITIATING_EVENT = "initiating event"
 

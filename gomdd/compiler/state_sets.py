@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from gomdd.chart import FlatChart
-from operators import Fallible
+from gomdd.operators import Fallible
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from gomdd.analysis.numbering import one_or_many
 from gomdd.chart.network import network_data
 from gomdd.errors import ModelError, note
 from gomdd.formats.tables.cells import Names, some
-from operators.fallible import DATA_FIELDS
+from gomdd.operators import DATA_FIELDS
 
 Nodes: TypeAlias = str | int | Iterable[str | int]
 Attributes: TypeAlias = dict[str, Any]

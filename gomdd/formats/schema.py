@@ -11,8 +11,7 @@ from gomdd.chart.chart import BaseChart, layout_of
 from gomdd.chart.flow import KIND, FlowChart
 from gomdd.chart.plain_data import BODY_FIELDS
 from gomdd.chart.records import FORMAT, CommonCause, Instance, Parameters, Ports
-from operators import Operator
-from operators.fields import Record
+from gomdd.operators import Operator, Record
 
 _NAME = {"type": ["string", "integer"]}
 _TIME = {"type": ["number", "string", "null"], "minimum": 0}

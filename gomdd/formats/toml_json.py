@@ -11,7 +11,7 @@ from typing import Any
 from gomdd.errors import LimitError, ModelError, brief, note
 from gomdd.formats.files import MAX_NESTING, field_name, plain_id
 from gomdd.formats.models import Loadable, from_data
-from operators import TYPES
+from gomdd.operators import TYPES
 
 _JSON_STRING = r'"(?:[^"\\\n]|\\.)*+"'
 _TOML_TEXT = rf"""(?s:\"{{3}}.*?\"{{3}}|'{{3}}.*?'{{3}})|{_JSON_STRING}|'[^'\n]*'|#.*"""

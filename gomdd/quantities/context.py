@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from gomdd.errors import ModelError, nearest
+from gomdd.operators import Quantity, Uncertain, arguments_of, complement
 from gomdd.quantities import laws, periodic
 from gomdd.quantities.distributions import Evaluated, listed, means_of, quantiles_of, range_of
 from gomdd.quantities.kinds import COMPARISONS, FIELD_POWERS, LAW_ARGUMENTS, require_kind
@@ -16,7 +17,6 @@ from gomdd.quantities.kinds import TIME as TIME
 from gomdd.quantities.laws import Floats
 from gomdd.quantities.parameters import Parameter, ParameterTable
 from gomdd.quantities.syntax import Call, Tree
-from operators.fields import Quantity, Uncertain, arguments_of, complement
 
 T = TypeVar("T")
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gomdd.operators import Uncertain, arguments_of
 from gomdd.quantities.laws import Floats
-from operators.fields import Uncertain, arguments_of
 
 Z_95 = NormalDist().inv_cdf(0.95)
 

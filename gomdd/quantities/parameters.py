@@ -9,10 +9,10 @@ from decimal import Decimal
 from typing import NamedTuple, Self
 
 from gomdd.errors import ModelError, brief, nearest
+from gomdd.operators import Quantity, arguments_of
 from gomdd.quantities.kinds import TIME, Kind, converted, has_unit, require_kind, shared_kind
 from gomdd.quantities.syntax import Call, Tree, names_in, parse_figure, unparse
 from gomdd.quantities.units import Unit
-from operators.fields import Quantity, arguments_of
 
 _IN_HOURS = (1 / 3600, 1 / 60, 24, 168, 730, 8760, 1e6, 1e9)
 

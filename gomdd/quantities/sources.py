@@ -9,15 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gomdd.errors import ModelError
+from gomdd.operators import RECIPROCALS, SUM_TOLERANCE, Fallible, Operator, Quantity, plain_numbers
 from gomdd.quantities import laws, modes
 from gomdd.quantities.context import Context
 from gomdd.quantities.laws import Floats
 from gomdd.quantities.lifetimes import Lifetime
 from gomdd.quantities.modes import Changes, Course, Mode
 from gomdd.quantities.periodic import Tests
-from operators import Fallible, Operator
-from operators.fallible import RECIPROCALS
-from operators.fields import SUM_TOLERANCE, Quantity, plain_numbers
 
 T = TypeVar("T")
 

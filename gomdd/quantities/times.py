@@ -16,12 +16,12 @@ from pydantic import (
 )
 
 from gomdd.errors import ModelError, brief, note
+from gomdd.operators import Number
 from gomdd.quantities.context import Context
 from gomdd.quantities.kinds import require_kind
 from gomdd.quantities.laws import Floats
 from gomdd.quantities.parameters import ParameterTable, unknown_names
 from gomdd.quantities.units import HOUR, Unit, time_unit_of
-from operators.fields import Number
 
 Time: TypeAlias = float | str
 """A number in the model's unit of time, or text with a unit of its own."""

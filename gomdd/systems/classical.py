@@ -13,9 +13,9 @@ from gomdd.chart.loops import signal_values
 from gomdd.compiler import LoweredChart
 from gomdd.errors import LimitError, ModelError
 from gomdd.mdd import Floats
+from gomdd.operators import basic
 from gomdd.quantities.times import Time
 from gomdd.systems.compiling import chosen_output
-from operators import basic
 
 MAX_RULE_CALLS = 10_000_000
 MAX_FORMULA_TERMS = 1 << 26

@@ -18,11 +18,11 @@ from gomdd.compiler.levels import Order
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import Limits
 from gomdd.notebook import Pictured
+from gomdd.operators import Record, Text, Whole
 from gomdd.quantities.times import Time
 from gomdd.systems.flow import FlowSystem
 from gomdd.systems.model import Level, Model, Observed, by_id
 from gomdd.systems.system import System
-from operators.fields import Record, Text, Whole
 
 Components: TypeAlias = Mapping[str, Any] | Iterable[Any]
 """Each component's probabilities, or just its number of states: by id, or as x1, x2..."""

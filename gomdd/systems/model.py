@@ -22,9 +22,9 @@ from gomdd.compiler import CompiledLevels, LoweredModel
 from gomdd.compiler.levels import ADVICE
 from gomdd.errors import ModelError, brief
 from gomdd.mdd import DiagramSolution, Floats, Statistics
+from gomdd.operators import Cumulative
 from gomdd.quantities.times import Time
 from gomdd.quantities.weights import Weights
-from operators import Cumulative
 
 Level: TypeAlias = int | str | None
 Observed: TypeAlias = int | str | Iterable[int | str]
@@ -387,11 +387,10 @@ class Parts(NamedTuple):
 
     lowered: LoweredModel
     levels: CompiledLevels
-    numbering: Numbering
 
 
 def parts_of(model: Model) -> Parts:
-    return Parts(model._lowered, model._levels, model._numbering)
+    return Parts(model._lowered, model._levels)
 
 
 def numbering_of(model: Model) -> Numbering:

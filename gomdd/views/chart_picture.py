@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from gomdd.chart import FlatChart
 from gomdd.chart.flow import FlatFlow
+from gomdd.operators import Operator
 from gomdd.views.fault_tree_picture import BASIC, HOUSE
 from gomdd.views.flow_picture import flow_schematic
 from gomdd.views.schematic import Schematic, Symbol, Wire
-from operators import Operator
 
 _LEGEND = "Symbols show type and id. Bold: an output."
 _TREE_LEGEND = "Circle: a basic event. House: a constant. Triangle: developed in another place."

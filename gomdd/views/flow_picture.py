@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 
 from gomdd.chart.flow import FlatFlow
+from gomdd.operators import Delay, FlowOperator, Phase, Switch, gates
 from gomdd.views.schematic import Schematic, Symbol, Wire
-from operators.flow import FlowOperator
-from operators.flow.gates import Delay, KOfN, Phase
-from operators.flow.valves import Switch
 
 _LEGEND = "Symbols show GO-FLOW type and id. Dashed: a demand. Bold: an output."
 
@@ -30,7 +28,7 @@ def _symbol(flat: FlatFlow, operator: FlowOperator) -> Symbol:
         for port, signal in enumerate(operator.inputs)
     ]
     kind, scope = str(operator.type_number), flat.scopes.get(operator.id, "")
-    if isinstance(operator, KOfN):
+    if isinstance(operator, gates.KOfN):
         kind = f"{operator.k} of {len(wires)}"
     return Symbol(operator.id, kind, operator.label, wires, _remarks(flat, operator), scope)
 

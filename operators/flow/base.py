@@ -5,11 +5,11 @@ from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 from pydantic import Field, StrictStr
 
-from operators.base import Operator
-from operators.fallible import RECIPROCALS
-from operators.fields import Quantity, Whole
-from operators.flow.timeline import EVERY_POINT, Draws, Points, Step, Timeline
-from operators.logic import Condition, Logic
+from ..base import Operator
+from ..fallible import RECIPROCALS
+from ..fields import Quantity, Whole
+from ..logic import Condition, Logic
+from .timeline import EVERY_POINT, Draws, Points, Step, Timeline
 
 FLOW_TYPES: dict[str, type["FlowOperator"]] = {}
 """Every GO-FLOW operator class, by its name and by its number."""

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import ClassVar
 
-from operators.fields import Quantity
-from operators.flow.base import FlowOperator, Happens, History, Passing, range_problems
-from operators.flow.timeline import Draws, Points, Step, Timeline, up_to_last
-from operators.logic import Condition, Logic
+from ..fields import Quantity
+from ..logic import Condition, Logic
+from .base import FlowOperator, Happens, History, Passing, range_problems
+from .timeline import Draws, Points, Step, Timeline, up_to_last
 
 
 class Generator(FlowOperator):

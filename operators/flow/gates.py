@@ -5,10 +5,10 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field
 
-from operators.fields import Whole
-from operators.flow.base import FlowOperator, Happens, History, Point
-from operators.flow.timeline import EVERY_POINT, Draws, Points, Step, Timeline
-from operators.logic import Logic
+from ..fields import Whole
+from ..logic import Logic
+from .base import FlowOperator, Happens, History, Point
+from .timeline import EVERY_POINT, Draws, Points, Step, Timeline
 
 
 class Voting(FlowOperator):

@@ -6,7 +6,7 @@ Points count from 0 here. A set of points is an int with a bit for each.
 from collections.abc import Iterator
 from typing import Protocol, TypeAlias
 
-from operators.logic import Condition, Logic
+from ..logic import Condition, Logic
 
 Points: TypeAlias = int
 EVERY_POINT: Points = -1

@@ -5,10 +5,10 @@ from typing import Annotated, ClassVar
 
 from pydantic import BeforeValidator
 
-from operators.fields import Quantity
-from operators.flow.base import FlowOperator, Happens, History, Passing
-from operators.flow.timeline import Draws, Points, Step, Timeline, up_to_last
-from operators.logic import Condition, Logic
+from ..fields import Quantity
+from ..logic import Condition, Logic
+from .base import FlowOperator, Happens, History, Passing
+from .timeline import Draws, Points, Step, Timeline, up_to_last
 
 
 class Valve(Passing):

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
 from gomdd.chart.builder import BaseBuilder, Figure, Id, Inputs, plain_name
-from operators import Operator
-from operators.flow import FLOW_TYPES, equipment, gates, valves
+from gomdd.operators import FLOW_TYPES, Operator, equipment, gates, valves
 
 
 class FlowBuilder(BaseBuilder):

@@ -13,7 +13,7 @@ from gomdd.chart.plain_data import BODY_FIELDS
 from gomdd.chart.records import Header
 from gomdd.chart.subchart import BaseSubChart
 from gomdd.errors import ModelError, brief
-from operators.fields import Quantity
+from gomdd.operators import Quantity
 
 
 class FlowChart(BaseChart, FlowBuilder):

@@ -11,12 +11,10 @@ import numpy as np
 
 from gomdd.chart.common_cause import Event
 from gomdd.errors import ModelError
+from gomdd.operators import Ageing, FlowOperator, Quantity, equipment
 from gomdd.quantities.context import Context
 from gomdd.quantities.laws import Floats
 from gomdd.quantities.sources import Source
-from operators.fields import Quantity
-from operators.flow import FlowOperator
-from operators.flow.equipment import Ageing, Generator
 
 _ROUNDING = 1e-15
 
@@ -67,7 +65,7 @@ class Figures:
     def is_plain(self) -> bool:
         """Whether they are all plain numbers, so that their weights never change."""
         operator = self.operator
-        if isinstance(operator, Generator):
+        if isinstance(operator, equipment.Generator):
             figures = operator.intensities
         elif isinstance(operator, Ageing):
             if not self.durations.are_plain:
@@ -91,7 +89,7 @@ class Figures:
 
     def intensity(self, context: Context, point: int) -> Floats:
         """Equal entries are one figure, so an uncertain one is drawn once for them all."""
-        assert isinstance(self.operator, Generator)
+        assert isinstance(self.operator, equipment.Generator)
         entries = self.operator.intensities
         if isinstance(entry := entries[point], float):
             return np.asarray(entry)

@@ -9,11 +9,9 @@ from gomdd.chart.common_cause import Event
 from gomdd.chart.flat import FlatChart
 from gomdd.chart.flow.figures import Durations, Figures
 from gomdd.chart.flow.header import FlowHeader
+from gomdd.operators import Ageing, FlowOperator, Operator, RunningFailure
 from gomdd.quantities.context import Context
 from gomdd.quantities.laws import Floats
-from operators import Operator
-from operators.flow import FlowOperator
-from operators.flow.equipment import Ageing, RunningFailure
 
 
 @dataclass(frozen=True)

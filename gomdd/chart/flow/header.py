@@ -9,8 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from gomdd.chart.records import Header
 from gomdd.errors import LimitError, ModelError, brief, nearest
-from operators.fields import Name, Quantity, Whole
-from operators.flow.base import range_problems
+from gomdd.operators import Name, Quantity, Whole, range_problems
 
 KIND = "go_flow"
 MAX_POINTS = 10_000

@@ -14,12 +14,9 @@ from gomdd.chart.records import CommonCause
 from gomdd.chart.subchart import expanded_size
 from gomdd.chart.validation import connect, events_of_groups, parameter_problems
 from gomdd.errors import ModelError, brief, nearest, note
+from gomdd.operators import Ageing, Delay, FlowOperator, Phase, Uncertain, equipment
 from gomdd.quantities.context import Context
 from gomdd.quantities.times import note_bare_times
-from operators.fields import Uncertain
-from operators.flow import FlowOperator
-from operators.flow.equipment import Ageing, Generator
-from operators.flow.gates import Delay, Phase
 
 _LONGEST_LOOP_SHOWN = 30
 _POSITIONS = ("premature", "initially_open")  # no common cause shares these
@@ -124,7 +121,7 @@ def _group_problems(group: CommonCause, flat: FlatFlow) -> list[str]:
         member = flat.operators.get(name)
         if member is None:
             found.append(f"unknown member {name!r}{nearest(name, flat.operators)}")
-        elif not member.can_fail or isinstance(member, Generator):
+        elif not member.can_fail or isinstance(member, equipment.Generator):
             found.append(f"member {name!r} is a {member.type_name}, which has no failures to share")
         else:
             kinds.setdefault(member.type_name, name)
@@ -186,7 +183,7 @@ def _note_bare_times(flat: FlatFlow, context: Context) -> None:
 def _evaluate(flat: FlatFlow, name: str, context: Context) -> None:
     figures = flat.figures(name)
     operator = figures.operator
-    if isinstance(operator, Generator):
+    if isinstance(operator, equipment.Generator):
         for point in range(flat.header.count):
             figures.intensity(context, point)
     elif isinstance(operator, Ageing):

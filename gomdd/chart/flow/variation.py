@@ -8,9 +8,7 @@ from gomdd.chart.flow.validation import figure_problems, point_problems
 from gomdd.chart.records import validated
 from gomdd.chart.variation import varied_by
 from gomdd.errors import ModelError, brief
-from operators.flow import FlowOperator
-from operators.flow.base import TWINS
-from operators.flow.equipment import Generator
+from gomdd.operators import TWINS, FlowOperator, equipment
 
 
 def varied_flow(
@@ -43,7 +41,7 @@ def _changes(operator: FlowOperator, figures: object) -> dict[str, Any]:
             )
         return dict(figures)
     is_list = isinstance(figures, Iterable) and not isinstance(figures, str | Mapping)
-    if isinstance(operator, Generator) and is_list:
+    if isinstance(operator, equipment.Generator) and is_list:
         return {"intensities": figures}
     if "failure" in own:
         return {"failure": figures}

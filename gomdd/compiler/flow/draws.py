@@ -10,9 +10,15 @@ from gomdd.chart.flow.figures import Bands, Figures, Lifetime, Start, Tries
 from gomdd.compiler.flow.first_event import FirstEvent, Test
 from gomdd.errors import LimitError
 from gomdd.mdd import Circuit
-from operators.fields import MAX_OWN_STATES
-from operators.flow.equipment import Generator
-from operators.flow.timeline import EVERY_POINT, Points, Step, Timeline, points_in
+from gomdd.operators import (
+    EVERY_POINT,
+    MAX_OWN_STATES,
+    Points,
+    Step,
+    Timeline,
+    equipment,
+    points_in,
+)
 
 Variable = Bands | Lifetime | Start | Tries
 
@@ -83,7 +89,7 @@ class OwnDraws:
         return self._made[field, -1]
 
     def gives(self, point: int) -> Step:
-        assert isinstance(self._figures.operator, Generator)
+        assert isinstance(self._figures.operator, equipment.Generator)
         intensity = self._figures.operator.intensities[point]
         if intensity == 0 or self._forced == FAILED:
             return self._circuit.false, 0
@@ -100,7 +106,7 @@ class OwnDraws:
     @cached_property
     def _one_draw(self) -> dict[int, Step]:
         """For a generator with one variable: how many of its intensities the draw exceeds."""
-        assert isinstance(self._figures.operator, Generator)
+        assert isinstance(self._figures.operator, equipment.Generator)
         alike: dict[object, list[int]] = {}
         for point in points_in(self._wanted):
             if (intensity := self._figures.operator.intensities[point]) not in (0, 1):

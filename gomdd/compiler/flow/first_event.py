@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from gomdd.mdd import Circuit
-from operators.flow.timeline import Points, Step
+from gomdd.operators import Points, Step
 
 Test: TypeAlias = Callable[[int], int]
 """The condition that one of a run's tries comes up, up to the one with this index."""

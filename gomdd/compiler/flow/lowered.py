@@ -18,9 +18,8 @@ from gomdd.compiler.lowered import ModelCircuit, Variables
 from gomdd.compiler.state_sets import StateSet
 from gomdd.errors import ModelError
 from gomdd.mdd import Watch
+from gomdd.operators import Cumulative, equipment
 from gomdd.quantities.weights import Weights
-from operators import Cumulative
-from operators.flow.equipment import Generator
 
 
 class LoweredFlow(LoweredChart):
@@ -164,7 +163,10 @@ def components_of(flat: FlatFlow, signals: Iterable[str]) -> dict[str, tuple[int
         for name, operator in flat.operators.items()
         if name in above
         and operator.can_fail
-        and not (isinstance(operator, Generator) and all(i in (0, 1) for i in operator.intensities))
+        and not (
+            isinstance(operator, equipment.Generator)
+            and all(i in (0, 1) for i in operator.intensities)
+        )
     ]
     names += [event.name for event in flat.shared_events(names)]
     return {name: flat.own_states(name) for name in names}

@@ -7,9 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from gomdd.chart.flow import FlatFlow
 from gomdd.compiler.flow.draws import FAILED, GOOD, PREMATURE, Ledger, OwnDraws
 from gomdd.mdd import Circuit, Watch
-from operators.flow.base import Passing
-from operators.flow.equipment import RunningFailure
-from operators.flow.timeline import Points, Step, Timeline, points_in, up_to_last
+from gomdd.operators import Passing, Points, RunningFailure, Step, Timeline, points_in, up_to_last
 
 _STEPS_BETWEEN_CHECKS = 200
 _BYTES_PER_STEP = 250

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from gomdd.chart.flow.figures import Bands, Lifetime, Start, Tries
 from gomdd.compiler.flow.draws import Variable
 from gomdd.compiler.state_sets import StateSet
-from operators.flow.equipment import Component
-from operators.flow.valves import ClosedValve, Switch
+from gomdd.operators import ClosedValve, Component, Switch
 
 _MOST_POINTS_NAMED = 4
 

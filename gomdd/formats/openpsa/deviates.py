@@ -12,10 +12,10 @@ import numpy as np
 
 from gomdd.errors import ModelError, note
 from gomdd.formats.openpsa.elements import Element
+from gomdd.operators import Uncertain
 from gomdd.quantities.context import Context
 from gomdd.quantities.distributions import Z_95
 from gomdd.quantities.syntax import Call, Tree, names_in, unparse
-from operators.fields import Uncertain
 
 ARGUMENTS = {
     "uniform": ("low", "high"),

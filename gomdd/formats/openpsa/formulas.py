@@ -11,11 +11,11 @@ from gomdd.chart import FlatChart
 from gomdd.errors import ModelError
 from gomdd.formats.openpsa.deviates import ARGUMENTS, constant, number
 from gomdd.formats.openpsa.units import scaled
+from gomdd.operators import Histogram, Lognormal, Quantity, Uncertain
 from gomdd.quantities.context import TIME, Context
 from gomdd.quantities.distributions import Z_95, mean_of
 from gomdd.quantities.syntax import Call, Tree
 from gomdd.quantities.units import time_unit_of
-from operators.fields import Histogram, Lognormal, Quantity, Uncertain
 
 _TAGS = {"glm": "GLM", "weibull": "Weibull", "periodic_test": "periodic-test"}
 _OF_ANY_NUMBER = ("add", "sub", "mul", "div", "min", "max", "mean")

@@ -11,12 +11,12 @@ from gomdd.errors import ModelError, note
 from gomdd.formats.openpsa.deviates import constant, number
 from gomdd.formats.openpsa.figures import JUST_AFTER
 from gomdd.formats.openpsa.formulas import Formulas
+from gomdd.operators import RECIPROCALS
 from gomdd.quantities.context import Context
 from gomdd.quantities.kinds import FIELD_POWERS, TIME
 from gomdd.quantities.sources import Listed, Source, TwoState
 from gomdd.quantities.syntax import Call, Tree
 from gomdd.quantities.weights import evaluate
-from operators.fallible import RECIPROCALS
 
 ZERO, ONE = Decimal(0), Decimal(1)
 

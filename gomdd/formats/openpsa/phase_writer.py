@@ -9,7 +9,7 @@ from gomdd.chart.event_tree_checks import is_house_event
 from gomdd.errors import ModelError
 from gomdd.formats.openpsa.formulas import Namer
 from gomdd.formats.openpsa.writing import definition, formula, named, truth
-from operators.basic import Generator
+from gomdd.operators import Generator
 
 _Key = tuple[str, str]  # an alignment and its phase
 

@@ -13,9 +13,9 @@ from gomdd.errors import ModelError, brief
 from gomdd.formats.files import field_name, plain_id
 from gomdd.formats.grids.grid import RaisedText, SuffixedNumber, Unreadable
 from gomdd.formats.tables import words
+from gomdd.operators import Uncertain
 from gomdd.quantities.parameters import uses_any, with_unit
 from gomdd.quantities.units import SUPERSCRIPT, Unit, exponent_of, parse_unit
-from operators.fields import Uncertain
 
 _DIGITS = r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)"
 _POWER = rf"(?:\s?(?:\^|\*\*)\s?(?:[-+]?[0-9]{{1,3}}|[({{][-+]?[0-9]{{1,3}}[)}}])|{SUPERSCRIPT})"

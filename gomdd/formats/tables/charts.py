@@ -13,7 +13,7 @@ from gomdd.formats.tables import reading
 from gomdd.formats.tables.fields import GO_CHART, RECORDS, STATE_COLUMN
 from gomdd.formats.tables.header import Column, Header
 from gomdd.formats.tables.rows import Entry, Rows
-from operators import Fallible, find_type
+from gomdd.operators import Fallible, find_type
 
 SECTIONS = {
     "common_cause": "common_causes",

@@ -13,8 +13,7 @@ from gomdd.formats.tables.fields import FLOW_CHART
 from gomdd.formats.tables.header import Column, Header
 from gomdd.formats.tables.row_types import row_type
 from gomdd.formats.tables.rows import Entry, Rows
-from operators import Operator, find_type
-from operators.flow import FLOW_TYPES
+from gomdd.operators import FLOW_TYPES, Operator, find_type
 
 
 def find_flow_type(name: object) -> type[Operator] | None:

@@ -18,7 +18,7 @@ from gomdd.formats.tables.fields import GO_CHART, NETWORK
 from gomdd.formats.tables.header import Header
 from gomdd.formats.tables.row_types import row_type
 from gomdd.formats.tables.titles import Renaming
-from operators import find_type
+from gomdd.operators import find_type
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".md")
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")

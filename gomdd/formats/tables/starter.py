@@ -12,9 +12,8 @@ from gomdd.formats.tables import functions, writing
 from gomdd.formats.tables.fields import FLOW_CHART, GO_CHART, NETWORK, Field, Fields, Holds, Layout
 from gomdd.formats.tables.forms import forms_of
 from gomdd.formats.tables.titles import field_of
+from gomdd.operators import FLOW_TYPES, TYPES, Operator
 from gomdd.systems.function import StructureFunction
-from operators import TYPES, Operator
-from operators.flow import FLOW_TYPES
 
 _ROWS = 1000  # that get the lists and hints
 _SPARE = (

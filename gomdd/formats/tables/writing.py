@@ -10,7 +10,7 @@ from gomdd.formats.tables.charts import RENAMED, SECTIONS
 from gomdd.formats.tables.fields import NAMING, STATE_COLUMN, Layout
 from gomdd.formats.tables.rows import Entry
 from gomdd.formats.tables.titles import field_of
-from operators import Fallible, find_type
+from gomdd.operators import Fallible, find_type
 
 _ADVICE = "save as TOML or JSON"
 _COLUMN_OF = {field: column for column, field in RENAMED.items()}

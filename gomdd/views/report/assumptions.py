@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from gomdd.chart import FlatChart
 from gomdd.chart.flow import FlatFlow
 from gomdd.chart.network import network_of
+from gomdd.operators import Fallible
 from gomdd.views.chart_picture import is_fault_tree
-from operators import Fallible
 
 _MOST_NAMED = 8
 

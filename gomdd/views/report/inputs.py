@@ -10,12 +10,12 @@ from gomdd.chart.flow import FlatFlow
 from gomdd.chart.network import Network, network_of
 from gomdd.chart.records import plain
 from gomdd.compiler.functions import LoweredFunction
+from gomdd.operators import Operator
 from gomdd.systems.function import StructureFunction
 from gomdd.systems.model import parts_of
 from gomdd.views.chart_picture import gate_of, is_fault_tree
 from gomdd.views.report.draft import MOST_ROWS
 from gomdd.views.report.parts import Chapter, Rows
-from operators import Operator
 
 _LONGEST_CELL = 2000
 

@@ -1,0 +1,98 @@
+"""What `gomdd` itself uses of this package. It is no part of the public interface."""
+
+from . import basic, contacts, multiple, values
+from .base import MAX_CASES, TYPES, Levelwise, Operator, TooManyCases, find_type
+from .basic import Generator, KOfN
+from .fallible import DATA_FIELDS, RECIPROCALS, Fallible
+from .fields import (
+    MAX_OWN_STATES,
+    SUM_TOLERANCE,
+    Histogram,
+    Lognormal,
+    Name,
+    Number,
+    Quantity,
+    Record,
+    Text,
+    Uncertain,
+    Weibull,
+    Whole,
+    arguments_of,
+    complement,
+    distribution_problems,
+    plain_numbers,
+)
+from .flow import FLOW_TYPES, FlowOperator, equipment, gates, valves
+from .flow.base import TWINS, Passing, range_problems
+from .flow.equipment import Ageing, Component, RunningFailure
+from .flow.gates import Delay, Phase
+from .flow.timeline import EVERY_POINT, Points, Step, Timeline, points_in, up_to_last
+from .flow.valves import ClosedValve, Switch
+from .logic import Cumulative, Logic, accumulate
+from .multiple import DrawnRow, MultiGenerator, Multiple, TableRow
+from .network import Edge, Element, Node
+
+__all__ = [
+    "DATA_FIELDS",
+    "EVERY_POINT",
+    "FLOW_TYPES",
+    "MAX_CASES",
+    "MAX_OWN_STATES",
+    "RECIPROCALS",
+    "SUM_TOLERANCE",
+    "TWINS",
+    "TYPES",
+    "Ageing",
+    "ClosedValve",
+    "Component",
+    "Cumulative",
+    "Delay",
+    "DrawnRow",
+    "Edge",
+    "Element",
+    "Fallible",
+    "FlowOperator",
+    "Generator",
+    "Histogram",
+    "KOfN",
+    "Levelwise",
+    "Logic",
+    "Lognormal",
+    "MultiGenerator",
+    "Multiple",
+    "Name",
+    "Node",
+    "Number",
+    "Operator",
+    "Passing",
+    "Phase",
+    "Points",
+    "Quantity",
+    "Record",
+    "RunningFailure",
+    "Step",
+    "Switch",
+    "TableRow",
+    "Text",
+    "Timeline",
+    "TooManyCases",
+    "Uncertain",
+    "Weibull",
+    "Whole",
+    "accumulate",
+    "arguments_of",
+    "basic",
+    "complement",
+    "contacts",
+    "distribution_problems",
+    "equipment",
+    "find_type",
+    "gates",
+    "multiple",
+    "plain_numbers",
+    "points_in",
+    "range_problems",
+    "up_to_last",
+    "values",
+    "valves",
+]
