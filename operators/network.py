@@ -7,10 +7,10 @@ sustains itself, a node is supplied just when a working route joins it to a sour
 from collections.abc import Sequence
 from typing import ClassVar
 
-from operators.base import Levelwise, Operator
-from operators.fallible import DATA_FIELDS, Fallible
-from operators.fields import Quantity
-from operators.logic import Condition, Logic
+from .base import Levelwise, Operator
+from .fallible import DATA_FIELDS, Fallible
+from .fields import Quantity
+from .logic import Condition, Logic
 
 
 class Element(Fallible, Levelwise):

@@ -9,9 +9,7 @@ from dataclasses import dataclass, field
 from gomdd.errors import brief
 from gomdd.mdd import Circuit
 from gomdd.mdd.graphs import is_cycle, strong_components
-from operators import Cumulative, Levelwise, Operator, TooManyCases
-from operators.base import MAX_CASES
-from operators.network import Element, Node
+from gomdd.operators import MAX_CASES, Cumulative, Element, Levelwise, Node, Operator, TooManyCases
 
 
 @dataclass(frozen=True)

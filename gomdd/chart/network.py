@@ -11,8 +11,7 @@ from gomdd.chart.chart import Chart
 from gomdd.chart.flat import FlatChart
 from gomdd.chart.plain_data import Reader, collector_paused
 from gomdd.errors import ModelError, brief, nearest, note
-from operators.basic import KOfN
-from operators.network import Edge, Element, Node
+from gomdd.operators import Edge, Element, KOfN, Node
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -9,8 +9,7 @@ from gomdd.chart.loops import outputs_of
 from gomdd.mdd import Circuit, Watch
 from gomdd.mdd.equations import Equations, NegatedUnknown
 from gomdd.mdd.looped import LoopedCircuit
-from operators import Cumulative, Logic, Operator
-from operators.logic import accumulate
+from gomdd.operators import Cumulative, Logic, Operator, accumulate
 
 MappingRule: TypeAlias = Callable[[Operator, Logic, list[Cumulative], Cumulative, int], list[int]]
 
