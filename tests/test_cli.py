@@ -59,16 +59,16 @@ def test_each_output_is_reported_with_its_premature_sets(run):
 
 def test_probabilities_survive_a_limit_on_the_sets(run):
     gomdd.save(voting(100, 200, failure=0.5), "vote.json")
-    for limit in ("1MB", "1.5MB", "2MB", "3MB", "4MB"):
-        try:
-            result = run(
-                "analyze", "vote.json", "--memory-limit", limit, "--top", 100_000, "--json"
-            )
-        except AssertionError:
-            continue  # too little for the diagram itself
-        break
-    assert first(result)["probabilities"]["2"] == close(0.4718257604953718)
-    assert "memory limit" in first(result)["levels"][0]["cut_sets"]["not_computed"]
+    refusals = []
+    for limit in ("1MB", "1.5MB", "2MB"):
+        result = run("analyze", "vote.json", "--memory-limit", limit, "--top", 100_000, "--json")
+        assert first(result)["probabilities"]["2"] == close(0.4718257604953718)
+        sets = first(result)["levels"][0]["cut_sets"]
+        if "not_computed" in sets:
+            refusals.append(sets["not_computed"])
+        else:  # where not even the diagram fits, only the small sets are sought
+            assert sets["truncated"] and sets["max_order"]
+    assert refusals and all("memory limit" in refusal for refusal in refusals)
 
 
 def test_sets_say_when_they_are_cut_short(run):
