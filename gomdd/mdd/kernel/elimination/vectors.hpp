@@ -13,7 +13,10 @@ namespace gomdd::elimination {
 
 #ifdef __GNUC__
 #define GOMDD_INLINE __attribute__((always_inline))
-using Quad = double __attribute__((vector_size(32), aligned(8), may_alias));
+using Lanes = double __attribute__((vector_size(32)));
+// Clang lowers the alignment only if the attribute stands on the name.
+using Quad __attribute__((aligned(8), may_alias)) = Lanes;
+static_assert(alignof(Quad) == alignof(double), "quads lie anywhere in a table");
 #else
 #define GOMDD_INLINE
 struct Quad {
