@@ -1,7 +1,10 @@
 """Opens reports in a real browser, where there is one."""
 
 import shutil
+from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
 
 import pytest
 
@@ -13,7 +16,7 @@ MARKUP = "</svg><script>alert(1)</script><img src=x>{{ 7 * 7 }} $a^$ '\" 水源"
 
 
 @contextmanager
-def chromium(**options):
+def chromium(**options: Any) -> Iterator[Any]:
     names = ("chromium", "chromium-browser", "google-chrome")
     if not (program := next(filter(None, map(shutil.which, names)), None)):
         pytest.skip("there is no Chromium")
@@ -25,11 +28,11 @@ def chromium(**options):
 
 
 @contextmanager
-def opened(page, model, folder, **options):
+def opened(page: Any, model: Any, folder: Path, **options: Any) -> Iterator[Any]:
     """Whatever is done, the page raises no error, loads nothing, and fits screen and paper."""
     gomdd.report(model, path := folder / "report.html", **options)
     trouble, requests = [], []
-    listeners = {
+    listeners: dict[str, Any] = {
         "pageerror": lambda error: trouble.append(error),
         "console": lambda message: trouble.append(message.text),
         "request": lambda request: requests.append(request.url),
@@ -53,7 +56,7 @@ def opened(page, model, folder, **options):
             page.remove_listener(event, listener)
 
 
-def cards(page):
+def cards(page: Any) -> dict[str, str]:
     """The leading figures, in order."""
     return dict(
         page.eval_on_selector_all(
@@ -63,16 +66,16 @@ def cards(page):
     )
 
 
-def block(page, title):
+def block(page: Any, title: str) -> Any:
     return page.locator(".rows", has=page.locator("h4", has_text=title)).first
 
 
-def rows(table):
+def rows(table: Any) -> Any:
     """The text of the rows that are shown."""
     return table.locator("tbody tr:visible").evaluate_all(
         "all => all.map(row => [...row.cells].map(cell => cell.textContent))"
     )
 
 
-def highlighted(page):
+def highlighted(page: Any) -> list[str]:
     return sorted(page.locator(".current .highlighted").all_text_contents())
